@@ -1,0 +1,1 @@
+"""Outside systems, one module or package each. No tables live here."""

@@ -1,0 +1,1 @@
+"""Rules and tables, a package per capability."""

@@ -1,0 +1,1 @@
+"""Bringing the switch in line with the stored configuration."""

@@ -1,0 +1,1 @@
+"""Extensions, users, gateways and routes."""

@@ -1,0 +1,1 @@
+"""The pbx's actors."""

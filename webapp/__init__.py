@@ -1,0 +1,1 @@
+"""HTTP: app factories, authentication, error shapes and blueprints."""
