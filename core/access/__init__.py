@@ -1,0 +1,1 @@
+"""API keys, and what happens to those who guess at them."""

@@ -1,0 +1,62 @@
+"""Gives audit entries the host name of their address, without making a request wait for DNS."""
+
+from datetime import timedelta
+
+from sqlalchemy import select
+
+from adapters import reverse_dns
+from core.audit.settings import DNS_SERVER, DNS_TIMEOUT_SECONDS
+from core.audit.tables import AWAITS_HOSTNAME, UNKNOWN, Action, Entry, Hostname
+from core.jobs.kinds import JobKind, Queue
+from core.jobs.queueing import enqueue
+from core.jobs.running import JobRun, Result
+from core.store.unit import Unit
+
+RESOLVE = JobKind("reverse_dns", Queue.LOOKUPS, cancellable=False, routine=True)
+
+_NAME_KEPT = timedelta(hours=24)
+_FAILURE_KEPT = timedelta(hours=1)
+_BATCH = 500
+
+
+def known(unit: Unit, ip: str) -> str | None:
+    """The cached name, or None after asking for a look-up."""
+    if not ip:
+        return ""
+    name = _cached(unit, ip)
+    if name is None:
+        enqueue(unit, RESOLVE, {"ip": ip}, unique=f"dns:{ip}")
+    return name
+
+
+def fill(entry: Entry, name: str | None) -> None:
+    """A login's text names the address until a host name is known."""
+    entry.hostname = name
+    if entry.action is Action.LOGIN and name and name != UNKNOWN:
+        opening, found, _ = entry.details.rpartition(f" from {entry.ip}")
+        entry.details = f"{opening} from {name}" if found else entry.details
+    entry.index()
+
+
+def resolve(run: JobRun, ip: str) -> Result:
+    with run.service.reading() as unit:
+        name = _cached(unit, ip)
+    if name is None:
+        found = reverse_dns.name_of(ip, run.settings[DNS_SERVER], run.settings[DNS_TIMEOUT_SECONDS])
+        name = found or UNKNOWN
+        with run.unit(durable=False) as unit:
+            expires_at = unit.now + (_NAME_KEPT if found else _FAILURE_KEPT)
+            unit.session.merge(Hostname(ip=ip, name=name, expires_at=expires_at))
+    awaiting = select(Entry).where(AWAITS_HOSTNAME, Entry.ip == ip).limit(_BATCH)
+    while True:
+        with run.unit(durable=False) as unit:
+            entries = unit.session.scalars(awaiting).all()
+            for entry in entries:
+                fill(entry, name)
+        if len(entries) < _BATCH:
+            return {"hostname": name}
+
+
+def _cached(unit: Unit, ip: str) -> str | None:
+    fresh = select(Hostname.name).where(Hostname.ip == ip, Hostname.expires_at > unit.now)
+    return unit.connection.scalar(fresh)

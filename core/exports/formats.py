@@ -1,0 +1,78 @@
+"""Turns rows into the text of a CSV or JSON file, a batch at a time."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict, dataclass
+from datetime import date, datetime
+from typing import Any
+
+FORMATS = ("csv", "json")
+DELIMITERS = (",", ";", "\t")
+
+Rows = Sequence[Sequence[Any]]
+
+# A spreadsheet may skip blanks before the sign, and takes the full-width signs for plain ones.
+_FORMULA_SIGNS = tuple("=+-@＝＋－＠")
+
+
+@dataclass(frozen=True)
+class Layout:
+    format: str = "csv"
+    delimiter: str = ","
+
+    @property
+    def content_type(self) -> str:
+        return "text/csv; charset=utf-8" if self.format == "csv" else "application/json"
+
+    def as_stored(self) -> dict[str, str]:
+        return asdict(self)
+
+    def pieces(self, columns: Sequence[str], batches: Iterable[Rows]) -> Iterator[str]:
+        if self.format == "csv":
+            return _csv(columns, batches, self.delimiter)
+        return _json(columns, batches)
+
+
+def _plain(value: Any) -> str:
+    if isinstance(value, datetime):
+        return value.isoformat(timespec="milliseconds").replace("+00:00", "Z")
+    return value.isoformat() if isinstance(value, date) else str(value)
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if isinstance(value, dict | list):
+        return json.dumps(value, ensure_ascii=False)
+    if isinstance(value, date):
+        return _plain(value)
+    if isinstance(value, str) and (
+        value.lstrip().startswith(_FORMULA_SIGNS) or value.startswith(("\t", "\r"))
+    ):
+        return f"'{value}"
+    return value
+
+
+def _csv(columns: Sequence[str], batches: Iterable[Rows], delimiter: str) -> Iterator[str]:
+    def lines(rows: Rows) -> str:
+        text = io.StringIO()
+        # Quoting all text keeps it one cell where a spreadsheet splits at another delimiter too.
+        writer = csv.writer(text, delimiter=delimiter, quoting=csv.QUOTE_NONNUMERIC)
+        writer.writerows(map(_cell, row) for row in rows)
+        return text.getvalue()
+
+    # Excel reads a file as UTF-8 only if it starts with a byte order mark.
+    yield "\ufeff" + lines([columns])
+    yield from map(lines, batches)
+
+
+def _json(columns: Sequence[str], batches: Iterable[Rows]) -> Iterator[str]:
+    encode = json.JSONEncoder(ensure_ascii=False, default=_plain).encode
+    yield "["
+    separator = "\n"
+    for rows in batches:
+        yield separator + ",\n".join(encode(dict(zip(columns, row, strict=True))) for row in rows)
+        separator = ",\n"
+    yield "\n]\n"

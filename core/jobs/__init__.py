@@ -1,0 +1,1 @@
+"""Durable jobs. The row is the truth; a broker message only wakes a worker."""

@@ -1,0 +1,1 @@
+"""Alembic revisions: `shared/` for both services, then `pbx/` or `hub/`."""

@@ -1,0 +1,1 @@
+"""The relational store: its connections, its column types, and the unit of work."""

@@ -1,0 +1,134 @@
+"""Connections to SQLite or PostgreSQL, set up so that both give the same guarantees."""
+
+import logging
+import sqlite3
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+from sqlalchemy import URL, Connection, Engine, create_engine, event, exc
+from tenacity import retry, retry_if_exception_type, stop_after_delay, wait_random
+
+from core.errors import Unavailable
+
+log = logging.getLogger(__name__)
+
+_WAIT_SECONDS = 20
+
+
+class StoreUnavailable(Unavailable):
+    code = "store_unavailable"
+
+
+class Store:
+    """A reading transaction sees one snapshot. A writing one is on disk when it ends."""
+
+    def __init__(self, url: URL, connections: int = 8) -> None:
+        self.url = url
+        self.is_sqlite = url.drivername == "sqlite"
+        make = _sqlite if self.is_sqlite else _postgres
+        pool = {
+            "pool_size": connections,
+            "max_overflow": 0,
+            "pool_timeout": _WAIT_SECONDS,
+            "pool_use_lifo": True,
+            "hide_parameters": True,
+        }
+        self.reader, self.writer = make(url, pool, write=False), make(url, pool, write=True)
+        # SQLite waits for its lock by sleeping. Threads that queue here are woken at once.
+        self._turn = threading.Lock()
+
+    @contextmanager
+    def transaction(self, *, write: bool, durable: bool = True) -> Iterator[Connection]:
+        """A power cut may undo a transaction that is not `durable`, until a durable one follows."""
+        try:
+            with ExitStack() as stack:
+                if write and self.is_sqlite:
+                    if not self._turn.acquire(timeout=_WAIT_SECONDS):
+                        raise StoreUnavailable("The store is busy.", retry_after=5)
+                    stack.callback(self._turn.release)
+                connection = stack.enter_context((self.writer if write else self.reader).connect())
+                connection.info["durable"] = durable
+                stack.enter_context(connection.begin())
+                if not durable and not self.is_sqlite:
+                    connection.exec_driver_sql("SET LOCAL synchronous_commit = off")
+                yield connection
+        except (exc.SQLAlchemyError, sqlite3.OperationalError) as error:
+            if not _is_outage(error):
+                raise
+            cause = str(getattr(error, "orig", error)).strip().partition("\n")[0]
+            log.error("The store failed: %s", cause)
+            raise StoreUnavailable(f"The store is not available: {cause}", retry_after=5) from error
+
+    def close(self) -> None:
+        self.reader.dispose()
+        self.writer.dispose()
+
+
+def _is_outage(error: Exception) -> bool:
+    outages = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError, sqlite3.OperationalError)
+    return isinstance(error, outages) or getattr(error, "connection_invalidated", False)
+
+
+def _postgres(url: URL, pool: dict[str, Any], *, write: bool) -> Engine:
+    options = [str(url.query.get("options", "")), "-c timezone=UTC"]
+    if write:
+        # A paused process must not keep its locks for ever.
+        options += [
+            f"-c idle_in_transaction_session_timeout={_WAIT_SECONDS}s",
+            f"-c lock_timeout={_WAIT_SECONDS + 5}s",
+        ]
+    return create_engine(
+        url,
+        **pool,
+        pool_pre_ping=True,
+        isolation_level="READ COMMITTED" if write else "REPEATABLE READ",
+        connect_args={
+            "options": " ".join(options).strip(),
+            "connect_timeout": 5,
+            "client_encoding": "utf8",
+            "keepalives_idle": 10,
+            "keepalives_interval": 3,
+            "keepalives_count": 3,
+        },
+    )
+
+
+# Switching a new file to WAL ignores the busy time-out when two processes do it at once.
+@retry(
+    retry=retry_if_exception_type(sqlite3.OperationalError),
+    stop=stop_after_delay(3),
+    wait=wait_random(0.01, 0.1),
+    reraise=True,
+)
+def _use_wal(connection: sqlite3.Connection) -> None:
+    connection.execute("PRAGMA journal_mode = WAL")
+
+
+def _sqlite(url: URL, pool: dict[str, Any], *, write: bool) -> Engine:
+    engine = create_engine(url, **pool, connect_args={"timeout": _WAIT_SECONDS})
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: sqlite3.Connection, _record: object) -> None:
+        connection.isolation_level = None
+        _use_wal(connection)
+        connection.execute("PRAGMA foreign_keys = ON")
+        connection.execute("PRAGMA journal_size_limit = 67108864")
+        connection.execute(f"PRAGMA query_only = {not write}")
+        # The built-in function knows only ASCII; PostgreSQL's knows every letter.
+        connection.create_function("lower", 1, _lower, deterministic=True)
+
+    @event.listens_for(engine, "begin")
+    def begin(connection: Connection) -> None:
+        driver: Any = connection.connection.driver_connection
+        if write:
+            durable = connection.info.pop("durable", True)
+            driver.execute(f"PRAGMA synchronous = {'FULL' if durable else 'NORMAL'}")
+        driver.execute("BEGIN IMMEDIATE" if write else "BEGIN")
+
+    return engine
+
+
+def _lower(value: object) -> object:
+    return value.lower() if isinstance(value, str) else value
