@@ -32,7 +32,7 @@ def known(unit: Unit, ip: str) -> str | None:
 def fill(entry: Entry, name: str | None) -> None:
     """A login's text names the address until a host name is known."""
     entry.hostname = name
-    if entry.action is Action.LOGIN and name and name != UNKNOWN:
+    if entry.action is Action.LOGIN and entry.success and name and name != UNKNOWN:
         opening, found, _ = entry.details.rpartition(f" from {entry.ip}")
         entry.details = f"{opening} from {name}" if found else entry.details
     entry.index()

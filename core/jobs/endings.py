@@ -58,10 +58,8 @@ def abandon(unit: Unit, job: Job, problem: Problem) -> None:
     job.error, job.finished_at = problem.as_stored(), unit.now
     _leave(unit, job, State.CANCELLED if isinstance(problem, Cancelled) else State.FAILED)
     if (kind := KINDS.get(job.kind)) and kind.on_abandon:
-        present = unit.caller
-        unit.caller = Caller(**job.caller)
-        kind.on_abandon(unit, job, problem)
-        unit.caller = present
+        with unit.acting_as(Caller(**job.caller)):
+            kind.on_abandon(unit, job, problem)
 
 
 def _leave(unit: Unit, job: Job, state: State) -> None:

@@ -1,7 +1,8 @@
 """The unit of work: one transaction, who acts in it, and what follows its commit."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -55,6 +56,14 @@ class Unit:
 
     def after_commit(self, follow_up: Callable[[], object]) -> None:
         self.follow_ups.append(follow_up)
+
+    @contextmanager
+    def acting_as(self, caller: Caller) -> Iterator[None]:
+        present, self.caller = self.caller, caller
+        try:
+            yield
+        finally:
+            self.caller = present
 
     def insert(self, row: Row, *, on_duplicate: Problem | None = None) -> Row:
         """Store a row now. If a constraint refuses it, raise `on_duplicate`: the unit must end."""

@@ -1,0 +1,1 @@
+"""The one console login that may be open at a time."""
