@@ -1,0 +1,1 @@
+"""Commands of either service, a module each."""
