@@ -107,7 +107,7 @@ class OkSchema(Schema):
     message = fields.String(dump_default="ok")
 
 
-class ErrorSchema(Schema):
+class RefusalSchema(Schema):
     success = fields.Boolean(required=True, metadata={"example": False})
     message = fields.String(required=True, metadata={"description": "The same as `code`."})
     code = fields.String(required=True)

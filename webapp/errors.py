@@ -11,7 +11,7 @@ from flask import Response, make_response, request
 from werkzeug.exceptions import HTTPException, MethodNotAllowed, RequestEntityTooLarge
 
 from core.errors import Problem, TooLarge
-from schemas.base import ErrorSchema
+from schemas.base import RefusalSchema
 
 log = logging.getLogger(__name__)
 
@@ -30,7 +30,7 @@ def _standard(problem: Problem) -> dict[str, Any]:
     return {**problem.extra, **named, "detail": problem.detail}
 
 
-STANDARD = ErrorShape(ErrorSchema, _standard)
+STANDARD = ErrorShape(RefusalSchema, _standard)
 
 
 def as_problem(error: Exception) -> Problem:

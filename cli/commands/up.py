@@ -9,6 +9,7 @@ from pathlib import Path
 
 import click
 import requests
+from core.pbx.licensing.settings import HUB_URL
 
 from cli import supervisor
 from cli.options import data_dir_option, environment
@@ -19,7 +20,6 @@ from core.discovery import ServiceName
 from core.errors import Problem
 from core.jobs import presence
 from core.jobs.settings import SHUTDOWN_SECONDS
-from core.pbx.licensing.settings import HUB_URL
 from core.service import Service
 from core.setting import BadSetting
 from core.settings import DATA_DIR, HUB_DATABASE_URL, LOG_FORMAT, REDIS_URL

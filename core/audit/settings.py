@@ -18,7 +18,10 @@ def _server(text: str) -> tuple[str, int]:
 
 
 RETENTION_DAYS = Setting(
-    "SIPWRAPPER_AUDIT_RETENTION_DAYS", whole(0, 36500), 90, "How long entries are kept; 0: for ever."
+    "SIPWRAPPER_AUDIT_RETENTION_DAYS",
+    whole(0, 36500),
+    90,
+    "How long entries are kept; 0: for ever.",
 )
 DNS_SERVER: Setting[tuple[str, int] | None] = Setting(
     "SIPWRAPPER_DNS_SERVER",

@@ -62,7 +62,9 @@ def write(run: JobRun, name: str, query: Select[*tuple[Any, ...]], layout: Layou
         }
 
 
-def _batches(run: JobRun, unit: Unit, query: Select[*tuple[Any, ...]], total: int) -> Iterator[Rows]:
+def _batches(
+    run: JobRun, unit: Unit, query: Select[*tuple[Any, ...]], total: int
+) -> Iterator[Rows]:
     done = 0
     run.progress(done, total)
     with unit.connection.execute(query.execution_options(yield_per=BATCH)) as result:

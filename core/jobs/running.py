@@ -174,7 +174,9 @@ def _attempt(run: JobRun, body: Body) -> str:
         problem = known
     except Exception as error:
         log.exception("Job %s raised an unexpected error", run.kind.name)
-        problem = Crashed(f"The job hit an unexpected {type(error).__name__}; see the worker's log.")
+        problem = Crashed(
+            f"The job hit an unexpected {type(error).__name__}; see the worker's log."
+        )
     with run.service.unit(run.caller) as unit:
         endings.after_problem(unit, _held(unit, run), problem)
     return f"failed: {problem.code}"

@@ -1,6 +1,6 @@
 """Drafts a revision from what the declared tables have and the revisions lack.
 
-    python -m core.migrations.draft shared|pbx|hub NAME AFTER
+python -m core.migrations.draft shared|pbx|hub NAME AFTER
 """
 
 import sys
@@ -13,7 +13,7 @@ from core.discovery import ServiceName
 from core.migrations import schema
 from core.service import Service
 from core.settings import DATA_DIR
-from core.store.base import Moment, Table
+from core.store.base import Moment, Table, tables
 
 _TEMPLATE = '''"""{title}."""
 
@@ -46,6 +46,9 @@ def draft(part: str, name: str, after: str | None = None) -> None:
             steps = produce_migrations(context, Table.metadata).upgrade_ops
         service.close()
     assert steps is not None
+    if part == "shared":
+        both = {it.name for it in tables(ServiceName.PBX) if it in tables(ServiceName.HUB)}
+        steps.ops = [op for op in steps.ops if getattr(op, "table_name", None) in both]
     code = render_python_code(steps, render_item=_plain_type)
     body = "\n".join(line for line in code.splitlines() if "# ###" not in line)
     title = name.replace("_", " ").capitalize()

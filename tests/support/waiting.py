@@ -10,5 +10,3 @@ def until(condition, seconds=60, every=0.02):
         assert time.monotonic() < deadline, f"{condition} was still {value!r} after {seconds} s"
         time.sleep(every)
     return value
-
-
