@@ -66,7 +66,7 @@ SECRET_KEY: Setting[str | None] = Setting(
 TRUSTED_PROXIES: Setting[Networks] = Setting(
     "SIPWRAPPER_TRUSTED_PROXIES", networks, (), "Networks whose `X-Forwarded-For` counts."
 )
-CORS_ORIGINS = Setting(
+CORS_ORIGINS: Setting[tuple[str, ...]] = Setting(
     "SIPWRAPPER_CORS_ORIGINS", listed, ("*",), "Origins whose pages may call the API."
 )
 WEB_PROCESSES = Setting(

@@ -44,7 +44,7 @@ def starts_job(view: View) -> View:
     ]
     content = {"application/json": {"schema": JobSchema}}
     accepted = {"description": "The job; `Location` says where to poll it.", "content": content}
-    return Blueprint.doc(parameters=parameters, responses={"202": accepted})(view)  # type: ignore[no-any-return]
+    return Blueprint.doc(parameters=parameters, responses={"202": accepted})(view)
 
 
 def accept(begin: Begin) -> Response:

@@ -46,7 +46,8 @@ class Worker:
                     self._brokers[queue] = QueueBroker(service.broker, queue, THREADS[queue])
                 body = partial(self._perform, actor)
                 body.__module__ = __name__
-                dramatiq.actor(body, actor_name=name, queue_name=queue, broker=self._brokers[queue])
+                broker = self._brokers[queue]
+                dramatiq.actor(actor_name=name, queue_name=queue, broker=broker)(body)
 
     def run(self, stop: Stop) -> None:
         presence = Presence(self._service, "worker", self._brokers)

@@ -71,7 +71,7 @@ class Filter:
     @classmethod
     def from_stored(cls, stored: dict[str, Any]) -> "Filter":
         times = {n: datetime.fromisoformat(stored[n]) for n in ("since", "until") if n in stored}
-        return cls(**{**stored, **times})
+        return cls(**(stored | times))
 
 
 def find(unit: Unit, wanted: Filter, limit: int, offset: int) -> Page[Entry]:

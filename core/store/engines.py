@@ -130,5 +130,5 @@ def _sqlite(url: URL, pool: dict[str, Any], *, write: bool) -> Engine:
     return engine
 
 
-def _lower(value: object) -> object:
+def _lower(value: Any) -> Any:
     return value.lower() if isinstance(value, str) else value

@@ -1,0 +1,1 @@
+"""The licenses that this pbx holds, and the connections that they allow."""
