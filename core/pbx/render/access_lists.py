@@ -89,6 +89,4 @@ def _list(name: str, access: AccessList, *more: markup.Lines) -> markup.Lines:
 
 
 def _node(kind: str, network: Network) -> markup.Lines:
-    # The switch misreads a prefix length of 0, so everything is written as its two halves.
-    parts = network.subnets() if network.prefixlen == 0 else [network]
-    return [line for part in parts for line in markup.element("node", {"type": kind, "cidr": part})]
+    return markup.element("node", {"type": kind, "cidr": network})

@@ -83,10 +83,10 @@ def source_addresses(gateway: Gateway) -> tuple[str, ...]:
     return gateway.inbound_ips + ((gateway.host,) if rules.is_address(gateway.host) else ())
 
 
-def contact_token(gateway: Gateway) -> str:
-    """The user part of the address that a gateway registers, which only its provider learns.
+def contact_key(gateway: Gateway) -> str:
+    """A parameter of the address that a gateway registers, which only its provider learns.
 
     Anyone can put a gateway's name in a request, so the name proves nothing.
     """
     secret = "\n".join((gateway.name, gateway.host, gateway.username, gateway.password))
-    return "gw" + hashlib.sha256(secret.encode()).hexdigest()[:24]
+    return "key=" + hashlib.sha256(secret.encode()).hexdigest()[:24]

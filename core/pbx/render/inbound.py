@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from core.pbx.render import names
-from core.pbx.render.active import Active, contact_token, source_addresses
+from core.pbx.render.active import Active, contact_key, source_addresses
 from core.pbx.render.names import Direction, Refusal, Variable
 from core.pbx.render.outbound import normalising
 from core.pbx.render.steps import (
@@ -20,6 +20,7 @@ from core.pbx.telephony import rules
 from core.pbx.telephony.snapshot import Gateway, InboundRoute
 
 REQUEST_USER = "sip_req_user"
+REQUEST_PARAMS = "sip_req_params"
 TO_USER = "sip_to_user"
 CLAIMED_GATEWAY = "sip_gateway"
 
@@ -88,8 +89,8 @@ def _recognising(active: Active, dids: list[tuple[str, str]]) -> Iterator[Step]:
     for each in gateways.values():
         if each.registers:
             pinned = [ComesFrom(names.gateway_acl(each.name))] if each.inbound_ips else []
-            token = Equals(REQUEST_USER, contact_token(each))
-            yield step(each, "the address that it registered", token, *pinned)
+            key = Matches(REQUEST_PARAMS, f"(?:.*;)?{contact_key(each)}(?:;.*)?")
+            yield step(each, "the address that it registered", key, *pinned)
     for name, each in gateways.items():
         yield from by_address(each, "its name and address", Equals(CLAIMED_GATEWAY, name))
     for name, digits in dids:

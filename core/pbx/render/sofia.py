@@ -1,7 +1,7 @@
 """The two SIP profiles and the gateways."""
 
 from core.pbx.render import markup, names
-from core.pbx.render.active import Active, bracketed, contact_token
+from core.pbx.render.active import Active, bracketed, contact_key
 from core.pbx.render.site import Site
 from core.pbx.telephony import rules
 from core.pbx.telephony.snapshot import Gateway, SwitchSettings
@@ -41,11 +41,11 @@ def gateway_params(gateway: Gateway) -> dict[str, object]:
         "register": "true" if gateway.registers else "false",
         "register-transport": gateway.transport,
         "context": names.INBOUND_CONTEXT,
+        "extension": "auto_to_user",
     }
     if gateway.registers:
         params |= {
-            "extension": contact_token(gateway),
-            "extension-in-contact": "true",
+            "contact-params": contact_key(gateway),
             "expire-seconds": 600,
             "retry-seconds": 30,
         }

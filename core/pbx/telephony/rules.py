@@ -149,7 +149,7 @@ def is_address(value: str) -> bool:
 def host(value: str) -> str:
     value = text(value, 253).strip(" ")
     if is_address(bare := value.removeprefix("[").removesuffix("]")):
-        return str(ipaddress.ip_address(bare))
+        return network(bare)
     if not _HOST_NAME.fullmatch(value):
         raise ValueError("must be a host name or an IP address, without 'sip:' or a port")
     return value
@@ -177,6 +177,9 @@ def network(value: str) -> str:
         raise ValueError(f"{value!r} is not an IP address or a network such as 192.0.2.0/24")
     if parsed.version == 6 and (mapped := parsed.network_address.ipv4_mapped):
         parsed = ipaddress.ip_network((mapped, parsed.prefixlen - 96))
+    # The switch would read 0.0.0.0/32 as every address.
+    if parsed.num_addresses == 1 and parsed.network_address.is_unspecified:
+        raise ValueError(f"{value!r} is no host's address")
     return str(parsed.network_address if parsed.num_addresses == 1 else parsed)
 
 
