@@ -1,0 +1,1 @@
+"""Export of the whole configuration to a file, and import from one."""
