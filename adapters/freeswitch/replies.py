@@ -101,6 +101,10 @@ def profile(record: dict[str, str]) -> ProfileStatus:
     )
 
 
+def legs(record: dict[str, str]) -> int:
+    return _number(r"\(([0-9]{1,10})\)", record.get("state", ""))
+
+
 def registration(record: dict[str, str]) -> Registration:
     user, _, domain = record.get("user", "").rpartition("@")
     status = record.get("status", "")

@@ -53,6 +53,13 @@ class Switch:
             "-ERR no such gateway.",
         )
 
+    def start_gateway(self, profile: str, name: str) -> None:
+        """Start one gateway and leave the profile's settings alone. Any name gets a good reply."""
+        self._change(
+            f"sofia profile {word(profile)} startgw {word(name)}",
+            f"{_RELOADED}+OK start gateway {name} complete",
+        )
+
     def restart(self, profile: str) -> None:
         """Drops the profile's calls. The reply is the same when the new port is taken."""
         self._change(f"sofia profile {word(profile)} restart", f"{_RELOADED}restarting: {profile}")
@@ -134,6 +141,11 @@ class Switch:
     def calls(self) -> list[ActiveCall]:
         """One entry for a bridged call, and one for each leg that is not bridged yet."""
         return [replies.call(row) for row in self._show("calls")]
+
+    def legs(self) -> dict[str, int]:
+        """The call legs on each running profile. Unlike `calls`, it does not lag behind."""
+        profiles = replies.records(self._ask("sofia xmlstatus", r"<\?xml"), "profile")
+        return {each.get("name", ""): replies.legs(each) for each in profiles}
 
     def channel_variable(self, uuid: str, name: str) -> str:
         """Empty if the variable is not set or the call has ended."""

@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 from xml.sax.saxutils import escape
 
 XML_HEAD = '<?xml version="1.0" encoding="ISO-8859-1"?>\n'
+PROFILES = ".//configuration[@name='sofia.conf']/profiles/profile"
 
 
 def params(element):
@@ -73,7 +74,7 @@ class SwitchState:
             state.clear()
         if self._reload() == "Success":
             self._load_lists()
-            for profile in self.tree.iterfind(".//profiles/profile"):
+            for profile in self.tree.iterfind(PROFILES):
                 self._start(profile.get("name"))
 
     def answer(self, command):
@@ -157,7 +158,7 @@ class SwitchState:
     def _profile_command(self, name, action):
         if action == ["start"]:
             reloaded = f"Reload XML [{self._reload()}]\n"
-            if self._find(f".//profiles/profile[@name='{name}']") is None:
+            if self._find(f"{PROFILES}[@name='{name}']") is None:
                 return f"{reloaded}Failure starting {name}\n"
             self._start(name)
             return f"{reloaded}{name} started successfully\n"
@@ -168,6 +169,10 @@ class SwitchState:
                 outcome = self._reload()
                 self._scan(name)
                 return f"Reload XML [{outcome}]\n+OK scan complete\n"
+            case ["startgw", gateway]:
+                outcome = self._reload()
+                self._start_gateways(name, only=gateway)
+                return f"Reload XML [{outcome}]\n+OK start gateway {gateway} complete\n"
             case ["restart"]:
                 outcome = self._reload()
                 self.stop_profile(name)
@@ -189,7 +194,7 @@ class SwitchState:
 
     def _start(self, name):
         if name not in self.profiles:
-            settings = params(self._find(f".//profiles/profile[@name='{name}']/settings"))
+            settings = params(self._find(f"{PROFILES}[@name='{name}']/settings"))
             port = int(settings["sip-port"])
             if port in self.taken_ports or port in self.bound_ports.values():
                 return
@@ -197,14 +202,21 @@ class SwitchState:
         self._scan(name)
 
     def _scan(self, name):
-        profile = self._find(f".//profiles/profile[@name='{name}']")
+        profile = self._find(f"{PROFILES}[@name='{name}']")
         self.profiles[name] = params(profile.find("settings"))
-        for gateway in profile.iterfind("gateways/gateway"):
-            if gateway.get("name") not in self.skipped_gateways:
+        self._start_gateways(name)
+
+    def _start_gateways(self, name, only=None):
+        for gateway in self.tree.iterfind(f"{PROFILES}[@name='{name}']/gateways/gateway"):
+            wanted = only in (None, gateway.get("name"))
+            if wanted and gateway.get("name") not in self.skipped_gateways:
                 self.gateways.setdefault(gateway.get("name"), {"profile": name, **params(gateway)})
 
     def _status(self, what):
         match what:
+            case []:
+                listed = "".join(map(self._profile_line, self.profiles))
+                return f"{XML_HEAD}<profiles>\n{listed}</profiles>\n"
             case ["gateway"]:
                 listed = "".join(map(self._gateway_status, self.gateways))
                 return f"{XML_HEAD}<gateways>\n{listed}</gateways>\n"
@@ -227,6 +239,10 @@ class SwitchState:
                 )
                 return f"{XML_HEAD}<profile>\n<registrations>\n{listed}</registrations>\n</profile>"
         return "Invalid Profile!\n"
+
+    def _profile_line(self, name):
+        legs = sum(f"{c['name']} {c['b_name']}".count(f"sofia/{name}/") for c in self.calls)
+        return record("profile", {"name": name, "type": "profile", "state": f"RUNNING ({legs})"})
 
     def _gateway_status(self, name):
         gateway = self.gateways[name]
