@@ -4,7 +4,7 @@ from ipaddress import ip_address
 from pathlib import Path
 
 from adapters.freeswitch import EslAddress
-from core.setting import Setting, flag, path, whole
+from core.setting import Networks, Setting, flag, networks, path, whole
 
 
 def _address(text: str) -> str:
@@ -14,6 +14,13 @@ def _address(text: str) -> str:
             "must be one address of the switch's host; leave it unset for the main one"
         )
     return str(address)
+
+
+def _port_range(text: str) -> tuple[int, int]:
+    first, _, last = text.partition("-")
+    if not (first.isdigit() and last.isdigit() and 1024 <= int(first) < int(last) <= 65535):
+        raise ValueError("must be two ports from 1024 to 65535, such as 16384-32768")
+    return int(first), int(last)
 
 
 FREESWITCH_DIR: Setting[Path | None] = Setting(
@@ -28,10 +35,19 @@ ESL_URL: Setting[EslAddress | None] = Setting(
     None,
     "The switch's Event Socket, as `esl://:password@host:port`. No switch is attached if unset.",
 )
-SIP_BIND: Setting[str | None] = Setting(
+ESL_CLIENTS: Setting[Networks] = Setting(
+    "SIPWRAPPER_ESL_CLIENTS",
+    networks,
+    (),
+    "Networks that may use the Event Socket, beside the switch's own host.",
+)
+RTP_PORTS = Setting(
+    "SIPWRAPPER_RTP_PORTS", _port_range, (16384, 32768), "The switch's UDP ports for audio."
+)
+SIP_BIND = Setting(
     "SIPWRAPPER_SIP_BIND",
     _address,
-    None,
+    "",
     "The address that the switch's SIP profiles bind; the host's main address if unset.",
 )
 AUTO_APPLY = Setting(
@@ -42,4 +58,10 @@ AUTO_APPLY = Setting(
 )
 GENERATIONS_KEPT = Setting(
     "SIPWRAPPER_GENERATIONS_KEPT", whole(2, 10_000), 50, "Generations kept for a rollback."
+)
+DRIFT_SECONDS = Setting(
+    "SIPWRAPPER_DRIFT_SECONDS",
+    whole(1, 86_400),
+    60,
+    "How often the folder and the switch are compared with the current generation, and repaired.",
 )
