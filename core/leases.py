@@ -71,12 +71,27 @@ class Lease:
     serial: int = 0
     offline: bool = False
 
+    def is_about(self, key: str, server_id: str) -> bool:
+        return plain_key(self.license_key) == plain_key(key) and self.server_id == server_id
+
 
 def plain_key(key: str) -> str:
     """What a license key is compared by: pasting may add blanks, change case or swap dashes."""
     return "".join(
         it for it in key if it.isprintable() and not it.isspace() and it not in "-‐‑‒–—−"
     ).upper()
+
+
+def looks_generated(key: str) -> bool:
+    plain = plain_key(key)
+    return len(plain) == 16 and plain.isascii() and plain.isalnum()
+
+
+def tidy_key(key: str) -> str:
+    plain = plain_key(key)
+    if looks_generated(plain):
+        return "-".join(plain[start : start + 4] for start in range(0, 16, 4))
+    return "".join(it for it in key if it.isprintable() and not it.isspace())
 
 
 def is_key(key: str) -> bool:

@@ -44,13 +44,17 @@ def require_ready(service: Service, patience: float = 0) -> None:
         try:
             with service.reading() as unit:
                 schema.check(unit)
-                if unit.session.get(Fact, _PREPARED) is None:
+                if not was_prepared(unit):
                     raise schema.OldSchema("The store is not set up. Run `sipwrapper migrate`.")
                 return _check_secret(unit)
         except (schema.OldSchema, StoreUnavailable):
             if time.monotonic() >= deadline:
                 raise
             time.sleep(0.3)
+
+
+def was_prepared(unit: Unit) -> bool:
+    return unit.session.get(Fact, _PREPARED) is not None
 
 
 def _note(unit: Unit, name: str, value: str) -> None:

@@ -62,10 +62,11 @@ def reading() -> Unit:
     return cast(Unit, g.unit)
 
 
-def writing() -> Unit:
+def writing(*, durable: bool = True) -> Unit:
     if not (g.get("unit") and g.writes):
         commit()
-        g.unit, g.writes = g.transaction.enter_context(service().unit(caller())), True
+        opening = service().unit(caller(), durable=durable)
+        g.unit, g.writes = g.transaction.enter_context(opening), True
     return cast(Unit, g.unit)
 
 

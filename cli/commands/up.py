@@ -9,7 +9,6 @@ from pathlib import Path
 
 import click
 import requests
-from core.pbx.licensing.settings import HUB_URL
 
 from cli import supervisor
 from cli.options import data_dir_option, environment
@@ -20,6 +19,7 @@ from core.discovery import ServiceName
 from core.errors import Problem
 from core.jobs import presence
 from core.jobs.settings import SHUTDOWN_SECONDS
+from core.pbx.licensing.settings import HUB_URL
 from core.service import Service
 from core.setting import BadSetting
 from core.settings import DATA_DIR, HUB_DATABASE_URL, LOG_FORMAT, REDIS_URL
@@ -53,7 +53,8 @@ def command(data_dir: Path | None, port: int, hub_port: int) -> None:
             for notice in startup.migrate(service):
                 click.echo(notice)
         if hub:
-            pair(pbx, hub, f"http://{_HOST}:{hub_port}")
+            for notice in pair(pbx, hub, f"http://{_HOST}:{hub_port}"):
+                click.echo(notice)
         children = Supervisor(_children(pbx, ports), variables, record)
         try:
             _run(children, ports, stop)

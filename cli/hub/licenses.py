@@ -1,0 +1,102 @@
+"""`sipwrapper licenses`."""
+
+from typing import Any
+
+import click
+
+from cli.options import operator, with_service
+from cli.output import json_option, print_records
+from core.discovery import ServiceName
+from core.hub.customers import directory
+from core.hub.licenses import issuing, signing
+from core.hub.licenses.tables import Status
+from core.leases import Tier
+from core.service import Service
+
+_COUNT = click.IntRange(1, 1_000_000)
+_on_hub = with_service(ServiceName.HUB)
+
+
+def _text(_context: click.Context, _option: click.Parameter, text: str | None) -> str:
+    if text is not None and not (text.strip() and text.isprintable() and len(text) <= 255):
+        raise click.BadParameter("needs 1 to 255 printable characters")
+    return (text or "").strip()
+
+
+@click.group()
+def command() -> None:
+    """Issue and manage licenses on the hub."""
+
+
+@command.command()
+@click.argument("customer", callback=_text)
+@click.option("--tier", type=click.Choice([it.value for it in Tier]), default="paid")
+@click.option("--connections", "max_connections", type=_COUNT, help="[default: 10 if paid, or 2]")
+@click.option("--months", type=click.IntRange(1, 1200), help="[default: 12; a trial has 14 days]")
+@click.option("--seats", "max_seats", type=_COUNT, default=1, show_default=True)
+@click.option("--for-version", "version", callback=_text, help="Bind it to this major version.")
+@_on_hub
+def issue(service: Service, customer: str, tier: str, **terms: Any) -> None:
+    """Issue a license to CUSTOMER, who is created if new, and print its key."""
+    with service.unit(operator()) as unit:
+        holder = directory.ensure(unit, customer)
+        license = issuing.issue(unit, holder, issuing.Terms(Tier(tier), **terms))
+    click.echo(license.key)
+
+
+@command.command("list")
+@click.option("--status", type=click.Choice([it.value for it in Status]))
+@click.option("--limit", type=_COUNT, default=1000, show_default=True)
+@json_option
+@_on_hub
+def list_licenses(service: Service, status: str | None, limit: int, as_json: bool) -> None:
+    """List licenses, newest first."""
+    with service.reading() as unit:
+        page = issuing.find(unit, status=Status(status) if status else None, limit=limit)
+    records = [
+        {
+            "key": license.key,
+            "customer": license.client_name,
+            "tier": license.tier,
+            "status": license.standing(unit.now),
+            "connections": license.max_connections,
+            "seats": license.max_seats,
+            "seats_taken": sum(seat.active for seat in license.seats),
+            "expires": license.last_day,
+        }
+        for license in page.items
+    ]
+    print_records(records, as_json=as_json, empty="No license was found.")
+    if page.total > limit:
+        click.echo(f"{page.total - limit} more are left out; raise --limit.", err=True)
+
+
+def _set_suspended(service: Service, key: str, suspended: bool) -> None:
+    with service.unit(operator()) as unit:
+        license = issuing.by_key(unit, key, lock=True)
+        issuing.set_suspended(unit, license, suspended)
+    click.echo(f"{license.key} is {license.standing(unit.now)}.")
+
+
+@command.command()
+@click.argument("key", callback=_text)
+@_on_hub
+def suspend(service: Service, key: str) -> None:
+    """Suspend a license. Its pbx follows at the next check."""
+    _set_suspended(service, key, True)
+
+
+@command.command()
+@click.argument("key", callback=_text)
+@_on_hub
+def resume(service: Service, key: str) -> None:
+    """End a suspension."""
+    _set_suspended(service, key, False)
+
+
+@command.command("public-key")
+@_on_hub
+def public_key(service: Service) -> None:
+    """Print the value for a pbx's SIPWRAPPER_HUB_PUBLIC_KEY."""
+    with service.reading() as unit:
+        click.echo(signing.public_keys(unit)[-1])

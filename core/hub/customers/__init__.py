@@ -1,0 +1,1 @@
+"""The people and companies who hold licenses and services."""

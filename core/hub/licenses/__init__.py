@@ -1,0 +1,1 @@
+"""The one license model behind every API of the hub: licenses, their seats, and leases."""
