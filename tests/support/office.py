@@ -1,63 +1,49 @@
-"""A small office with every kind of user, gateway and route, on loopback addresses."""
+"""A pbx's configuration, driven through its API."""
 
-from core.pbx.telephony.snapshot import (
-    AclUser,
-    Configuration,
-    Extension,
-    Gateway,
-    InboundRoute,
-    ListedAddress,
-    PatternRoute,
-    RouteDefaults,
-    SipUser,
-    UserRoute,
-)
+from core.pbx.telephony import consistency, stored
 
-ODD_PASSWORD = 'a$${x}b&"<ü ${y} X-PRE-PROCESS <!--# &amp; \\ <?😀'
 
-OFFICE = Configuration(
-    extensions=(Extension("101"), Extension("102"), Extension("104", enabled=False)),
-    users=(
-        SipUser("alice", "alice-secret", "101", caller_id="030 / 555-101"),
-        SipUser("bob", "bob-secret", "102", caller_id="Müller, O'Bob & Co"),
-        SipUser("carol", ODD_PASSWORD, "112"),
-        SipUser("dave", "dave-secret", "104"),
-        SipUser("erin", "erin-secret", "105", enabled=False),
-    ),
-    acl_users=(AclUser("agent", ("127.0.1.0/24", "127.0.0.20", "127.0.0.21", "127.0.6.1"), "200"),),
-    gateways=(
-        Gateway(
-            "main",
-            "127.0.0.30",
-            username="4711",
-            password=ODD_PASSWORD,
-            auth_username="login@example.test",
-            from_user="+4930555000",
-            from_domain="voice.example.test",
-        ),
-        Gateway("trunk", "127.0.0.31", inbound_ips=("127.0.2.0/24",)),
-        Gateway("second", "127.0.0.31", port=5062),
-        Gateway("cheap", "127.0.0.32", username="u", password="cheap-secret", register=False),
-        Gateway("retired", "127.0.0.33", enabled=False),
-    ),
-    inbound_routes=(
-        InboundRoute("main", "101"),
-        InboundRoute("main", "102"),
-        InboundRoute("main", "200", did="030555200"),
-        InboundRoute("trunk", "102", did="+4930555102"),
-        InboundRoute("trunk", did="+4930555900", to_gateway="cheap"),
-        InboundRoute("trunk", "104", did="+4930555104"),
-        InboundRoute("second", "200", did="+4940777"),
-        InboundRoute("", "112", did="004930555112"),
-        InboundRoute("retired", "101"),
-    ),
-    user_routes=(UserRoute("alice", "main"), UserRoute("carol", "retired")),
-    pattern_routes=(
-        PatternRoute("^+44", "cheap", strip="+", prepend="000"),
-        PatternRoute("0800", "cheap"),
-        PatternRoute(r"^9\d{3}$|^11", "cheap", strip="9", prepend="77"),
-        PatternRoute("+49", "cheap", enabled=False),
-    ),
-    defaults=RouteDefaults(gateway="trunk", extension="101", caller_id="+4930555000"),
-    blacklist=(ListedAddress("127.0.6.0/24"), ListedAddress("127.0.1.66")),
-)
+class Office:
+    """Each call must answer `status`, and returns the body."""
+
+    def __init__(self, pbx):
+        self.pbx = pbx
+
+    def call(self, method, path, status=200, /, **body):
+        answer = self.pbx.client.open(f"/api/v1{path}", method=method, json=body or None)
+        assert answer.status_code == status, answer.text
+        return answer.json
+
+    def get(self, path):
+        return self.call("GET", path)
+
+    def post(self, path, status=200, /, **body):
+        return self.call("POST", path, status, **body)
+
+    def put(self, path, status=200, /, **body):
+        return self.call("PUT", path, status, **body)
+
+    def delete(self, path, status=200, /, **body):
+        return self.call("DELETE", path, status, **body)
+
+    def furnish(self):
+        """Ann on 100, Bob on 200, and the gateways `trunk` and `spare`."""
+        for name, number in (("ann", "100"), ("bob", "200")):
+            self.post("/extensions", extension=number, description="", enabled=True)
+            self.post("/users", username=name, password=f"{name}s-secret", extension=number)
+        self.post("/gateways", name="trunk", host="192.0.2.1", username="me", password="its-secret")
+        self.post("/gateways", name="spare", host="192.0.2.2")
+        return self
+
+    @property
+    def stored(self):
+        """The stored configuration, which must be consistent whenever a test looks at it."""
+        with self.pbx.service.reading() as unit:
+            configuration = stored.read(unit)
+        assert consistency.problems(configuration) == []
+        return configuration
+
+    def told(self, category, last):
+        """The last audit entries of a category, as `action: details`."""
+        entries = self.pbx.audit(category=category, success=True)[-last:]
+        return [f"{entry.action}: {entry.details}" for entry in entries]

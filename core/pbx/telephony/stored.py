@@ -4,7 +4,7 @@ from typing import Any, TypeVar
 
 from sqlalchemy import delete, insert, select
 
-from core.pbx.telephony import consistency, fields, rows, snapshot, tables
+from core.pbx.telephony import connections, consistency, fields, rows, snapshot, tables
 from core.pbx.telephony.snapshot import Configuration
 from core.pbx.telephony.tables import BlacklistRow, ItemRow, SectionRow
 from core.store.unit import Unit
@@ -42,11 +42,9 @@ def read(unit: Unit) -> Configuration:
     """Everything, with passwords in clear. In a writing unit it stays true until the commit."""
     if unit.connection.engine is unit.service.store.writer:
         lock(unit)
-    return Configuration(
-        **{name: rows.items(unit, kind, table) for name, (kind, table) in LISTS.items()},  # type: ignore[arg-type]
-        **{name: section(unit, kind) for kind, name in SECTIONS.items()},
-        whitelist_enabled=whitelist_enabled(unit),
-    )
+    parts: dict[str, Any] = {name: listed(unit, name) for name in LISTS}
+    parts |= {name: section(unit, kind) for kind, name in SECTIONS.items()}
+    return Configuration(**parts, whitelist_enabled=whitelist_enabled(unit))
 
 
 def replace(unit: Unit, configuration: Configuration) -> Configuration:
@@ -57,7 +55,7 @@ def replace(unit: Unit, configuration: Configuration) -> Configuration:
     if flaws := consistency.problems(configuration):
         raise fields.refusal(flaws)
     present = read(unit)
-    wanted = fields.checked(configuration)
+    wanted = connections.within_limit(unit, fields.checked(configuration), present)
     for name, (_, table) in LISTS.items():
         if getattr(wanted, name) != getattr(present, name):
             _replace_list(unit, table, getattr(wanted, name))
@@ -65,6 +63,11 @@ def replace(unit: Unit, configuration: Configuration) -> Configuration:
         write_section(unit, getattr(wanted, name))
     write_whitelist_enabled(unit, wanted.whitelist_enabled)
     return wanted
+
+
+def listed(unit: Unit, name: str) -> tuple[Any, ...]:
+    """One list of the configuration: `listed(unit, "user_routes")`."""
+    return rows.items(unit, *LISTS[name])
 
 
 def section(unit: Unit, kind: type[Section]) -> Section:
