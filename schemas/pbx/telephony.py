@@ -22,6 +22,13 @@ class ItemSchema(Schema):
         return {name: value for name, value in body.items() if name not in read_only}
 
 
+class Edit(Schema):
+    """The body of a PUT, in which no field is required."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options | {"partial": True})
+
+
 class Port(Whole):
     """The console sends null for a field that was emptied, which gives the usual port."""
 
@@ -100,11 +107,6 @@ class GatewaySchema(ItemSchema):
         return "" if attr == "password" else getattr(obj, attr)
 
 
-class EchoedGatewaySchema(GatewaySchema):
-    class Meta:
-        unknown = EXCLUDE
-
-
 class InboundRouteNameSchema(Schema):
     """Beside the gateway in the path, as much as it takes to single out one route."""
 
@@ -134,6 +136,31 @@ class PatternRouteSchema(Schema):
     description = Text()
     enabled = fields.Boolean()
     position = Whole(load_only=True, metadata={"description": "Its place in the list, from 0."})
+
+
+class ExtensionEditSchema(Edit, ExtensionSchema):
+    pass
+
+
+class SipUserEditSchema(Edit, SipUserSchema):
+    pass
+
+
+class AclUserEditSchema(Edit, AclUserSchema):
+    pass
+
+
+class GatewayEditSchema(Edit, GatewaySchema):
+    class Meta:
+        unknown = EXCLUDE
+
+
+class UserRouteEditSchema(Edit, UserRouteSchema):
+    pass
+
+
+class PatternRouteEditSchema(Edit, PatternRouteSchema):
+    pass
 
 
 class RouteDefaultsSchema(Echoed):

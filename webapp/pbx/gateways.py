@@ -1,13 +1,12 @@
 """Routes of gateways."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from core.audit.log import Category
 from core.pbx.telephony import gateways
 from core.pbx.telephony.snapshot import Gateway
 from schemas.base import OkSchema
-from schemas.pbx.telephony import EchoedGatewaySchema, GatewaySchema
+from schemas.pbx.telephony import GatewayEditSchema, GatewaySchema
 from webapp.blueprint import Blueprint
 from webapp.context import unit
 
@@ -16,7 +15,7 @@ blueprint = Blueprint("gateways", __name__, category=Category.GATEWAY, descripti
 
 @blueprint.get("/gateways")
 @blueprint.response(200, GatewaySchema(many=True))
-def list_gateways() -> Sequence[Gateway]:
+def list_gateways() -> list[Gateway]:
     """List the gateways, without their passwords."""
     return gateways.listed(unit())
 
@@ -31,7 +30,7 @@ def create_gateway(given: dict[str, Any]) -> dict[str, Any]:
 
 
 @blueprint.put("/gateways/<name>")
-@blueprint.arguments(EchoedGatewaySchema(partial=True))
+@blueprint.arguments(GatewayEditSchema)
 @blueprint.response(200, OkSchema)
 def update_gateway(given: dict[str, Any], name: str) -> dict[str, Any]:
     """Change a gateway.

@@ -12,9 +12,11 @@ from schemas.pbx.telephony import (
     AddedRouteSchema,
     InboundRouteNameSchema,
     InboundRouteSchema,
+    PatternRouteEditSchema,
     PatternRouteSchema,
     RouteDefaultsSchema,
     RoutesSchema,
+    UserRouteEditSchema,
     UserRouteSchema,
 )
 from webapp.blueprint import Blueprint
@@ -107,7 +109,7 @@ def create_user_route(given: dict[str, Any]) -> dict[str, Any]:
 
 
 @blueprint.put("/routes/user/<username>")
-@blueprint.arguments(UserRouteSchema(partial=True))
+@blueprint.arguments(UserRouteEditSchema)
 @blueprint.response(200, OkSchema)
 def update_user_route(given: dict[str, Any], username: str) -> dict[str, Any]:
     """Change a user route."""
@@ -134,7 +136,7 @@ def create_pattern_route(given: dict[str, Any]) -> dict[str, Any]:
 
 
 @blueprint.put("/routes/outbound/<int:index>")
-@blueprint.arguments(PatternRouteSchema(partial=True))
+@blueprint.arguments(PatternRouteEditSchema)
 @blueprint.response(200, OkSchema)
 def update_pattern_route(given: dict[str, Any], index: int) -> dict[str, Any]:
     """Change a pattern route."""

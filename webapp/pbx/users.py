@@ -1,13 +1,20 @@
 """Routes of extensions, SIP users and ACL users."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from core.audit.log import Category
 from core.pbx.telephony import extensions, users
 from core.pbx.telephony.snapshot import AclUser, Extension, SipUser
 from schemas.base import OkSchema
-from schemas.pbx.telephony import AclUserSchema, ExtensionSchema, NewAclUserSchema, SipUserSchema
+from schemas.pbx.telephony import (
+    AclUserEditSchema,
+    AclUserSchema,
+    ExtensionEditSchema,
+    ExtensionSchema,
+    NewAclUserSchema,
+    SipUserEditSchema,
+    SipUserSchema,
+)
 from webapp.blueprint import Blueprint
 from webapp.context import unit
 
@@ -16,7 +23,7 @@ blueprint = Blueprint("users", __name__, category=Category.USER, description="Ex
 
 @blueprint.get("/extensions")
 @blueprint.response(200, ExtensionSchema(many=True))
-def list_extensions() -> Sequence[Extension]:
+def list_extensions() -> list[Extension]:
     """List the extensions."""
     return extensions.listed(unit())
 
@@ -31,7 +38,7 @@ def create_extension(given: dict[str, Any]) -> dict[str, Any]:
 
 
 @blueprint.put("/extensions/<number>")
-@blueprint.arguments(ExtensionSchema(partial=True))
+@blueprint.arguments(ExtensionEditSchema)
 @blueprint.response(200, OkSchema)
 def update_extension(given: dict[str, Any], number: str) -> dict[str, Any]:
     """Change an extension."""
@@ -62,7 +69,7 @@ def delete_no_extension() -> dict[str, Any]:
 
 @blueprint.get("/users")
 @blueprint.response(200, SipUserSchema(many=True))
-def list_sip_users() -> Sequence[object]:
+def list_sip_users() -> list[Any]:
     """List the SIP users, without their passwords."""
     return users.sip_users(unit())
 
@@ -77,7 +84,7 @@ def create_sip_user(given: dict[str, Any]) -> dict[str, Any]:
 
 
 @blueprint.put("/users/<username>")
-@blueprint.arguments(SipUserSchema(partial=True))
+@blueprint.arguments(SipUserEditSchema)
 @blueprint.response(200, OkSchema)
 def update_sip_user(given: dict[str, Any], username: str) -> dict[str, Any]:
     """Change a SIP user."""
@@ -95,7 +102,7 @@ def delete_sip_user(username: str) -> dict[str, Any]:
 
 @blueprint.get("/acl-users")
 @blueprint.response(200, AclUserSchema(many=True))
-def list_acl_users() -> Sequence[AclUser]:
+def list_acl_users() -> list[AclUser]:
     """List the users who are known by their addresses."""
     return users.acl_users(unit())
 
@@ -110,7 +117,7 @@ def create_acl_user(given: dict[str, Any]) -> dict[str, Any]:
 
 
 @blueprint.put("/acl-users/<username>")
-@blueprint.arguments(AclUserSchema(partial=True))
+@blueprint.arguments(AclUserEditSchema)
 @blueprint.response(200, OkSchema)
 def update_acl_user(given: dict[str, Any], username: str) -> dict[str, Any]:
     """Change an ACL user."""

@@ -11,8 +11,8 @@ from core.pbx.telephony.tables import GatewayRow
 from core.store.unit import Unit
 
 
-def listed(unit: Unit) -> tuple[Gateway, ...]:
-    return rows.items(unit, Gateway, GatewayRow)
+def listed(unit: Unit) -> list[Gateway]:
+    return list(rows.items(unit, Gateway, GatewayRow))
 
 
 def create(unit: Unit, gateway: Gateway) -> None:

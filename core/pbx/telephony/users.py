@@ -36,8 +36,8 @@ def sip_users(unit: Unit) -> list[Row[*tuple[Any, ...]]]:
     return list(unit.session.execute(query.order_by(user.id)))
 
 
-def acl_users(unit: Unit) -> tuple[AclUser, ...]:
-    return rows.items(unit, AclUser, AclUserRow)
+def acl_users(unit: Unit) -> list[AclUser]:
+    return list(rows.items(unit, AclUser, AclUserRow))
 
 
 def create(unit: Unit, user: User) -> None:
