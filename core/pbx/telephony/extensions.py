@@ -45,9 +45,11 @@ def create(unit: Unit, extension: Extension) -> None:
 def update(unit: Unit, number: str, changes: Changes) -> None:
     """Another number takes the users and the routes along."""
     stored.lock(unit)
-    row = kept(unit, number)
+    row = _row(unit, number)
     old = rows.item(unit, Extension, row)
     new = editing.edited(old, changes)
+    if new == old:
+        return
     is_renumbered = new.extension != number
     if is_renumbered and references.is_extension(unit, new.extension):
         raise Duplicate(f"There is already an extension {new.extension}.")
@@ -63,7 +65,7 @@ def update(unit: Unit, number: str, changes: Changes) -> None:
 
 def delete(unit: Unit, number: str) -> None:
     stored.lock(unit)
-    row = kept(unit, number)
+    row = _row(unit, number)
     if users := references.users_on(unit, number):
         raise ExtensionInUse(f"The extension {number} stays, since {users[0].username} has it.")
     dependents.drop_extension(unit, number)
@@ -73,9 +75,13 @@ def delete(unit: Unit, number: str) -> None:
 
 def kept(unit: Unit, number: str) -> ExtensionRow:
     """The extension's row. One that only a user names gets it now, and so outlasts the user."""
+    return unit.insert(_row(unit, number))
+
+
+def _row(unit: Unit, number: str) -> ExtensionRow:
     if not references.is_extension(unit, number):
         raise NotFound(f"There is no extension {number}.")
-    return references.extension(unit, number) or rows.write(unit, ExtensionRow(), Extension(number))
+    return references.extension(unit, number) or ExtensionRow(**vars(Extension(number)))
 
 
 def _subject(number: str) -> Subject:
