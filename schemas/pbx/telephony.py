@@ -26,7 +26,8 @@ class Edit(Schema):
     """The body of a PUT, in which no field is required."""
 
     def __init__(self, **options: Any) -> None:
-        super().__init__(**options | {"partial": True})
+        options["partial"] = True
+        super().__init__(**options)
 
 
 class Port(Whole):

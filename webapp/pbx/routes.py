@@ -2,9 +2,8 @@
 
 from typing import Any
 
-from core.pbx.licensing.limit import LicenseLimit
-
 from core.audit.log import Category
+from core.pbx.licensing.limit import LicenseLimit
 from core.pbx.telephony import pattern_routes, routes, sections, stored
 from core.pbx.telephony.snapshot import InboundRoute, PatternRoute, RouteDefaults, UserRoute
 from schemas.base import OkSchema
