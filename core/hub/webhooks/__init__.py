@@ -1,0 +1,1 @@
+"""Tells other systems what happened on the hub, by signed HTTP requests."""
