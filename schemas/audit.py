@@ -1,4 +1,4 @@
-"""The audit log's filters, entries and statistics."""
+"""The audit log's filters, entries, statistics and checks."""
 
 from typing import Any
 
@@ -6,6 +6,7 @@ from marshmallow import ValidationError, fields, post_dump, pre_load, validate, 
 
 from core.audit.search import SORTS
 from core.audit.tables import UNKNOWN, Action, Category
+from core.audit.verification import Damage
 from schemas.base import Moment, Paging, Schema, Text
 from schemas.jobs import LayoutSchema
 
@@ -89,3 +90,24 @@ class AuditStatisticsSchema(Schema):
     actions_by_category = fields.Dict(keys=fields.String(), values=fields.Integer())
     recent_logins = fields.List(fields.Nested(AuditLoginSchema))
     top_ips = fields.List(fields.Nested(AuditAddressSchema))
+
+
+class AuditFindingSchema(Schema):
+    damage = fields.String(validate=validate.OneOf([each.value for each in Damage]))
+    entry_id = fields.String(allow_none=True, metadata={"description": "Null if it left no trace."})
+    detail = fields.String()
+
+
+class AuditCheckSchema(Schema):
+    intact = fields.Boolean()
+    checked_at = Moment()
+    entries = fields.Integer()
+    unchained = fields.Integer(metadata={"description": "Signed, but not yet in the chain."})
+    head = fields.String(allow_none=True)
+    damaged = fields.Integer(metadata={"description": "How many findings there are."})
+    first = fields.Nested(AuditFindingSchema, allow_none=True)
+    findings = fields.List(fields.Nested(AuditFindingSchema))
+
+
+class AuditLastCheckSchema(Schema):
+    check = fields.Nested(AuditCheckSchema, allow_none=True)

@@ -4,11 +4,12 @@ from typing import Any
 
 from flask import Response
 
-from core.audit import export, search, statistics
+from core.audit import export, search, statistics, verification
 from core.audit.log import Action, Category
 from core.exports.formats import Layout
 from schemas.audit import (
     AuditExportSchema,
+    AuditLastCheckSchema,
     AuditPageSchema,
     AuditQuerySchema,
     AuditSpanSchema,
@@ -47,3 +48,21 @@ def export_entries(wish: dict[str, Any]) -> Response:
     """Export the audit log."""
     layout = Layout(wish.pop("format"), wish.pop("delimiter"))
     return starting.accept(lambda unit: export.request(unit, layout, search.Filter(**wish)))
+
+
+@blueprint.post("/audit/verify")
+@starting.starts_job
+@route_traits(changes=False)
+def verify_entries() -> Response:
+    """Check the audit log for edited, removed and inserted entries.
+
+    The job's result is the check, as `GET /audit/verify` shows it afterwards.
+    """
+    return starting.accept(verification.request)
+
+
+@blueprint.get("/audit/verify")
+@blueprint.response(200, AuditLastCheckSchema)
+def read_last_check() -> dict[str, Any]:
+    """Read the result of the last check; null if there has been none."""
+    return {"check": verification.last(unit())}

@@ -5,12 +5,14 @@ from datetime import timedelta
 from sqlalchemy import select
 
 from adapters import reverse_dns
+from core.audit import chain, signatures
 from core.audit.settings import DNS_SERVER, DNS_TIMEOUT_SECONDS
-from core.audit.tables import AWAITS_HOSTNAME, UNKNOWN, Action, Entry, Hostname
+from core.audit.tables import AWAITS_HOSTNAME, UNKNOWN, Action, Entry, Hostname, Seal
 from core.jobs.kinds import JobKind, Queue
 from core.jobs.queueing import enqueue
 from core.jobs.running import JobRun, Result
 from core.store.unit import Unit
+from core.vault import Vault
 
 RESOLVE = JobKind("reverse_dns", Queue.LOOKUPS, cancellable=False, routine=True)
 
@@ -47,14 +49,24 @@ def resolve(run: JobRun, ip: str) -> Result:
         with run.unit(durable=False) as unit:
             expires_at = unit.now + (_NAME_KEPT if found else _FAILURE_KEPT)
             unit.session.merge(Hostname(ip=ip, name=name, expires_at=expires_at))
-    awaiting = select(Entry).where(AWAITS_HOSTNAME, Entry.ip == ip).limit(_BATCH)
+    sealed = select(Entry, Seal).outerjoin(Seal, Seal.entry_id == Entry.id)
+    awaiting = sealed.where(AWAITS_HOSTNAME, Entry.ip == ip).limit(_BATCH)
     while True:
         with run.unit(durable=False) as unit:
-            entries = unit.session.scalars(awaiting).all()
-            for entry in entries:
-                fill(entry, name)
+            unit.lock(chain.LOCK)
+            entries = unit.session.execute(awaiting).all()
+            for entry, seal in entries:
+                _enrich(unit.service.vault, entry, seal, name)
         if len(entries) < _BATCH:
             return {"hostname": name}
+
+
+def _enrich(vault: Vault, entry: Entry, seal: Seal | None, name: str) -> None:
+    """An entry that was tampered with must not come out of this with a good signature."""
+    was_intact = seal is not None and signatures.is_intact(vault, entry, seal)
+    fill(entry, name)
+    if seal and was_intact:
+        seal.state = signatures.state(vault, entry, seal.digest)
 
 
 def _cached(unit: Unit, ip: str) -> str | None:

@@ -2,13 +2,17 @@
 
 from typing import Any
 
-from core.audit import hostnames
-from core.audit.tables import Action, Category, Entry
+from sqlalchemy import insert
+
+from core.audit import hostnames, signatures
+from core.audit.tables import Action, Category, Entry, Seal
 from core.store.unit import Unit
 
 __all__ = ["Action", "Category", "record"]
 
 _LONGEST_DETAILS = 1000
+_GIVEN = [column.name for column in Entry.__table__.columns if column.name != "id"]
+_ADD_ENTRY, _ADD_SEAL = insert(Entry).returning(Entry.id), insert(Seal)
 
 
 def record(
@@ -35,7 +39,9 @@ def record(
         request_id=caller.request_id,
     )
     hostnames.fill(entry, hostnames.known(unit, caller.ip))
-    unit.session.add(entry)
+    values = {name: getattr(entry, name) for name in _GIVEN}
+    entry.id = unit.connection.execute(_ADD_ENTRY, values).scalar_one()
+    unit.connection.execute(_ADD_SEAL, signatures.seal(unit.service.vault, entry))
     return entry
 
 

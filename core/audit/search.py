@@ -6,6 +6,7 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, func, select
 
+from core.audit import tallies, trigrams
 from core.audit.tables import Action, Category, Entry
 from core.store.unit import Page, Unit
 
@@ -56,9 +57,17 @@ class Filter:
             found.append(func.lower(Entry.user).contains(self.user.lower(), autoescape=True))
         if self.success is not None:
             found.append(Entry.success == self.success)
-        if wanted := self.search.strip().casefold():
-            found.append(Entry.search_text.contains(wanted, autoescape=True))
+        if self.needle:
+            found.append(Entry.search_text.contains(self.needle, autoescape=True))
         return found
+
+    @property
+    def needle(self) -> str:
+        return self.search.strip().casefold()
+
+    def kind(self) -> dict[str, Any]:
+        given = {"category": self.category, "action": self.action, "success": self.success}
+        return {name: it for name, it in given.items() if it not in (None, "")}
 
     def ordering(self) -> list[ColumnElement[Any]]:
         columns = dict.fromkeys((self.sort, "id"))
@@ -70,10 +79,24 @@ class Filter:
 
     @classmethod
     def from_stored(cls, stored: dict[str, Any]) -> "Filter":
-        times = {n: datetime.fromisoformat(stored[n]) for n in ("since", "until") if n in stored}
+        times: dict[str, Any] = {
+            n: datetime.fromisoformat(stored[n]) for n in ("since", "until") if n in stored
+        }
         return cls(**(stored | times))
 
 
 def find(unit: Unit, wanted: Filter, limit: int, offset: int) -> Page[Entry]:
     query = select(Entry).where(*wanted.conditions()).order_by(*wanted.ordering())
-    return unit.page(query, limit, offset)
+    if wanted.needle:
+        query = query.where(*trigrams.narrow(unit, wanted.needle))
+    if wanted.needle or wanted.ip or wanted.user:
+        total = unit.count(query)
+    else:
+        total = sum(
+            row.entries for row in tallies.kinds(unit, wanted.since, wanted.until, **wanted.kind())
+        )
+    if total <= offset:
+        return Page([], total)
+    # With the limit at what is left, a scan ends at the last match.
+    page = query.limit(min(limit, total - offset)).offset(offset)
+    return Page(list(unit.session.scalars(page)), total)

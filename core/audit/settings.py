@@ -23,6 +23,12 @@ RETENTION_DAYS = Setting(
     90,
     "How long entries are kept; 0: for ever.",
 )
+SEAL_SECONDS = Setting(
+    "SIPWRAPPER_AUDIT_SEAL_SECONDS",
+    whole(1, 86400),
+    60,
+    "How often new entries are added to the hash chain.",
+)
 DNS_SERVER: Setting[tuple[str, int] | None] = Setting(
     "SIPWRAPPER_DNS_SERVER",
     _server,

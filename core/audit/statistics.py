@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from sqlalchemy import func, select
+from sqlalchemy import ColumnElement, bindparam, func, select
 
+from core.audit import tallies
 from core.audit.search import Filter
 from core.audit.tables import Action, Category, Entry
 from core.discovery import ServiceName
@@ -34,26 +35,32 @@ class Statistics:
 
 def between(unit: Unit, since: datetime | None = None, until: datetime | None = None) -> Statistics:
     within = Filter(since=since, until=until).conditions()
-    count = func.count().label("entries")
-    kinds = (Entry.category, Entry.action, Entry.success)
-    counts = unit.session.execute(select(*kinds, count).where(*within).group_by(*kinds)).all()
+    counts = tallies.kinds(unit, since, until)
     is_hub = unit.service.name is ServiceName.HUB
     by_category = {each.value: 0 for each in Category if is_hub or each not in _HUB_ONLY}
     for row in counts:
         by_category[row.category] += row.entries
-    addresses = (
-        select(Entry.ip, count, func.max(Entry.timestamp))
-        .where(*within, Entry.ip != "")
-        .group_by(Entry.ip)
-        .order_by(count.desc(), Entry.ip)
-    )
-    attempts = select(Entry).where(*within, Entry.action.in_((*LOGINS, Action.LOGIN_FAILED)))
-    latest = attempts.order_by(*Filter().ordering()).limit(_LISTED)
+    busiest = tallies.busiest_addresses(unit, since, until, _LISTED)
+    last_seen = select(func.max(Entry.timestamp)).where(*within, Entry.ip == bindparam("ip"))
     return Statistics(
         total_logins=sum(row.entries for row in counts if row.action in LOGINS and row.success),
-        failed_logins=sum(row.entries for row in counts if row.action is Action.LOGIN_FAILED),
-        unique_ips=unit.count(addresses),
+        failed_logins=sum(row.entries for row in counts if row.action == Action.LOGIN_FAILED),
+        unique_ips=busiest[0].addresses if busiest else 0,
         actions_by_category=by_category,
-        recent_logins=list(unit.session.scalars(latest)),
-        top_ips=[Address(*row) for row in unit.session.execute(addresses.limit(_LISTED))],
+        recent_logins=_recent_logins(unit, within),
+        top_ips=[
+            Address(row.ip, row.entries, unit.session.scalars(last_seen, {"ip": row.ip}).one())
+            for row in busiest
+        ],
     )
+
+
+def _recent_logins(unit: Unit, within: list[ColumnElement[bool]]) -> list[Entry]:
+    """A query for each action, since only then does the index give them in order."""
+    latest = select(Entry).where(*within).order_by(*Filter().ordering()).limit(_LISTED)
+    attempts = [
+        entry
+        for action in (*LOGINS, Action.LOGIN_FAILED)
+        for entry in unit.session.scalars(latest.where(Entry.action == action))
+    ]
+    return sorted(attempts, key=lambda it: (it.timestamp, it.id), reverse=True)[:_LISTED]

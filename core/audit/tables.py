@@ -1,16 +1,17 @@
-"""Audit entries, and the host names that addresses resolved to."""
+"""Audit entries, their seals, and the host names that addresses resolved to."""
 
 from datetime import datetime
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import Index, text
+from sqlalchemy import BigInteger, Index, text
 from sqlalchemy.orm import Mapped, mapped_column
 
 from core.store.base import BigId, Table
 
 UNKNOWN = "unknown"
 AWAITS_HOSTNAME = text("hostname IS NULL")
+AWAITS_CHAIN = text("position IS NULL")
 
 
 class Category(StrEnum):
@@ -51,13 +52,17 @@ class Action(StrEnum):
 
 
 class Entry(Table):
-    """`hostname` is null until its look-up ends. `search_text` is what a search looks through."""
+    """`hostname` is null until its look-up ends. `search_text` is what a search looks through.
+
+    Triggers keep its tallies and its trigram index. A migration that rebuilds it must restore them.
+    """
 
     __tablename__ = "audit_entries"
     __table_args__ = (
         Index("ix_audit_entries_timestamp", "timestamp", "id"),
         Index("ix_audit_entries_category", "category", "timestamp", "id"),
         Index("ix_audit_entries_action", "action", "timestamp", "id"),
+        Index("ix_audit_entries_ip", "ip", "timestamp"),
         Index(
             "ix_audit_entries_awaiting",
             "ip",
@@ -84,6 +89,50 @@ class Entry(Table):
     def index(self) -> None:
         searched = (self.details, self.ip, self.hostname or "", self.user, self.action)
         self.search_text = "\n".join(searched).casefold()
+
+
+class Seal(Table):
+    """Written with its entry. `position` and `link` are null until a job puts it in the chain.
+
+    `digest` signs what never changes; `state` signs the rest, or that retention took the entry.
+    There is no foreign key, because a seal is what shows that its entry is missing.
+    """
+
+    __tablename__ = "audit_seals"
+    __table_args__ = (
+        Index(
+            "ix_audit_seals_awaiting",
+            "entry_id",
+            sqlite_where=AWAITS_CHAIN,
+            postgresql_where=AWAITS_CHAIN,
+        ),
+        Index(
+            "uq_audit_seals_position",
+            "position",
+            unique=True,
+            sqlite_where=text("position IS NOT NULL"),
+            postgresql_where=text("position IS NOT NULL"),
+        ),
+    )
+
+    entry_id: Mapped[int] = mapped_column(BigId, primary_key=True, autoincrement=False)
+    digest: Mapped[str]
+    state: Mapped[str]
+    position: Mapped[int | None] = mapped_column(BigInteger)
+    link: Mapped[str | None]
+
+
+class Chain(Table):
+    """The one row with both ends of the chain. `base` is the last position that retention took."""
+
+    __tablename__ = "audit_chain"
+
+    id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    base: Mapped[int] = mapped_column(BigInteger)
+    base_link: Mapped[str]
+    head: Mapped[int] = mapped_column(BigInteger)
+    head_link: Mapped[str]
+    signature: Mapped[str]
 
 
 class Hostname(Table):
