@@ -12,6 +12,8 @@ from datetime import UTC, datetime
 
 from adapters.freeswitch.errors import CommandFailed
 
+_ENTITY = re.compile(r"&(?:amp|lt|gt|quot|apos|#[0-9]{1,7}|#x[0-9A-Fa-f]{1,6});")
+
 
 @dataclass(frozen=True)
 class GatewayStatus:
@@ -71,7 +73,7 @@ def unexpected(command: str, reply: str) -> CommandFailed:
 
 def records(reply: str, tag: str) -> list[dict[str, str]]:
     return [
-        {name: html.unescape(value) for name, value in re.findall(r"<([\w-]+)>(.*?)</\1>", block)}
+        {name: _unescaped(value) for name, value in re.findall(r"<([\w-]+)>(.*?)</\1>", block)}
         for block in re.findall(rf"<{tag}>(.*?)</{tag}>", reply, re.DOTALL)
     ]
 
@@ -83,7 +85,7 @@ def rows(command: str, reply: str) -> list[dict[str, str]]:
         if int(table["row_count"]) == 0:
             return []
         return [{name: str(value) for name, value in row.items()} for row in table["rows"]]
-    except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
+    except (ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError):
         raise unexpected(command, reply) from None
 
 
@@ -136,6 +138,11 @@ def call(row: dict[str, str]) -> ActiveCall:
         other_uuid=row.get("b_uuid", ""),
         other_profile=_profile_of(row.get("b_name", "")),
     )
+
+
+def _unescaped(text: str) -> str:
+    """Only XML's entities: after a bare `&`, HTML's rules would read `R&copy` as `R©`."""
+    return _ENTITY.sub(lambda entity: html.unescape(entity[0]), text)
 
 
 def _profile_of(channel_name: str) -> str:
