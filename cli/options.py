@@ -25,7 +25,7 @@ data_dir_option = click.option(
     type=click.Path(file_okay=False, path_type=Path),
     help=f"The data folder.  [default: ${DATA_DIR.name}, or data]",
 )
-_service_option = click.option(
+service_option = click.option(
     "--service",
     type=click.Choice([name.value for name in ServiceName]),
     envvar="SIPWRAPPER_SERVICE",
@@ -60,7 +60,7 @@ def with_service(
             finally:
                 opened.close()
 
-        return data_dir_option(run if only else _service_option(run))
+        return data_dir_option(run if only else service_option(run))
 
     return decorate
 
