@@ -72,5 +72,6 @@ def _redirect(unit: Unit, row: routes.RouteRow, because: str, **end: str) -> Non
         routes.remove(unit, goes, because=because)
         if goes is row:
             return
+        unit.flush()
     rows.write(unit, row, new)
     routes.subject(unit, new).updated(unit, old, new, **routes.facts(new), because=because)

@@ -36,7 +36,9 @@ def edited(item: Item, changes: Changes) -> Item:
 
 def record(unit: Unit, category: Category, action: Action, details: str, **facts: Any) -> None:
     audit.record(unit, category, action, details, **facts)
-    apply.request(unit)
+    # Once is enough, and one deletion can take thousands of routes along.
+    if "apply_job" not in unit.session.info:
+        unit.session.info["apply_job"] = apply.request(unit)
 
 
 @dataclass(frozen=True)

@@ -72,7 +72,6 @@ def remove(unit: Unit, row: RouteRow, **why: str) -> None:
     route = item(unit, row)
     subject(unit, route).deleted(unit, **facts(route), **why)
     unit.session.delete(row)
-    unit.flush()
 
 
 def item(unit: Unit, row: RouteRow) -> Route:
