@@ -25,10 +25,13 @@ def known(unit: Unit, ip: str) -> str | None:
     """The cached name, or None after asking for a look-up."""
     if not ip:
         return ""
-    name = _cached(unit, ip)
-    if name is None:
-        enqueue(unit, RESOLVE, {"ip": ip}, unique=f"dns:{ip}")
-    return name
+    # One change can write thousands of entries.
+    asked: dict[str, str | None] = unit.session.info.setdefault("hostnames", {})
+    if ip not in asked:
+        asked[ip] = _cached(unit, ip)
+        if asked[ip] is None:
+            enqueue(unit, RESOLVE, {"ip": ip}, unique=f"dns:{ip}")
+    return asked[ip]
 
 
 def fill(entry: Entry, name: str | None) -> None:
