@@ -70,7 +70,7 @@ def _dns_server():
 
 @pytest.fixture
 def dns(_dns_server):
-    _dns_server.names, _dns_server.asked = {}, []
+    _dns_server.names, _dns_server.records, _dns_server.asked = {}, {}, []
     _dns_server.silent = _dns_server.rubbish = False
     return _dns_server
 
@@ -89,6 +89,8 @@ def environment_for(stores, valkey, dns, tmp_path):
             "DATABASE_URL": taken[-1],
             "SIPWRAPPER_REDIS_URL": valkey.url,
             "SIPWRAPPER_DNS_SERVER": dns.address,
+            # No test may reach this machine's own fail2ban.
+            "SIPWRAPPER_FAIL2BAN_CLIENT": str(tmp_path / "no-fail2ban-client"),
             **{variable: str(value) for variable, value in variables.items()},
         }
 

@@ -1,4 +1,4 @@
-"""A DNS server on loopback that answers reverse look-ups from a dict."""
+"""A DNS server on loopback that answers from dicts."""
 
 import socketserver
 import threading
@@ -12,11 +12,15 @@ import dns.rrset
 
 
 class DnsServer(socketserver.UDPServer):
-    """`names` maps an address to its name. It keeps `silent`, or answers `rubbish`, on demand."""
+    """`names` maps an address to its name. It keeps `silent`, or answers `rubbish`, on demand.
+
+    `records` maps a name and a type, such as `("sip.example.test", "A")`, to a list of values.
+    """
 
     def __init__(self):
         super().__init__(("127.0.0.1", 0), _Handler)
         self.names, self.asked, self.silent, self.rubbish = {}, [], False, False
+        self.records = {}
         self.address = f"127.0.0.1:{self.server_address[1]}"
         threading.Thread(target=self.serve_forever, args=(0.1,), daemon=True).start()
 
@@ -30,8 +34,10 @@ class _Handler(socketserver.BaseRequestHandler):
         data, channel = self.request
         query = dns.message.from_wire(data)
         question = query.question[0].name
-        ip = dns.reversename.to_address(question)
-        self.server.asked.append(ip)
+        kind = query.question[0].rdtype.name
+        ip = dns.reversename.to_address(question) if kind == "PTR" else None
+        if ip:
+            self.server.asked.append(ip)
         if self.server.silent:
             return
         answer = dns.message.make_response(query)
@@ -39,6 +45,8 @@ class _Handler(socketserver.BaseRequestHandler):
             target = dns.name.Name([*name.encode().split(b"."), b""])
             record = dns.rdtypes.ANY.PTR.PTR("IN", "PTR", target)
             answer.answer.append(dns.rrset.from_rdata(question, 60, record))
+        elif values := self.server.records.get((question.to_text(True), kind)):
+            answer.answer.append(dns.rrset.from_text_list(question, 60, "IN", kind, values))
         else:
             answer.set_rcode(dns.rcode.NXDOMAIN)
         wire = answer.to_wire()
