@@ -3,6 +3,7 @@
 from typing import Any
 
 from core.jobs import presence
+from core.pbx.status import live
 from core.version import VERSION
 from schemas.pbx.health import HealthSchema, VersionSchema
 from webapp import context, keys
@@ -17,7 +18,8 @@ blueprint = Blueprint("health", __name__, description="Liveness and version")
 def read_health() -> dict[str, Any]:
     """Tell whether the API and its store answer.
 
-    A wrong key is refused, because this is where the console tries a key first.
+    A wrong key is refused, because this is where the console tries a key first. Trouble with the
+    switch shows in `switch` and never in `status`, or nobody could log in to mend it.
     """
     roles = [process.role for process in presence.alive(context.unit())]
     health = {"status": "ok", "version": VERSION}
@@ -26,8 +28,8 @@ def read_health() -> dict[str, Any]:
     keys.recognise(keys.presented())
     context.commit()
     broker = context.service().broker.answers()
-    counts = {"workers": roles.count("worker"), "clocks": roles.count("clock")}
-    return {**health, **counts, "broker": broker}
+    counts = {f"{role}s": roles.count(role) for role in ("worker", "clock", "listener")}
+    return {**health, **counts, "broker": broker, "switch": live.condition(context.service())}
 
 
 @blueprint.get("/version")

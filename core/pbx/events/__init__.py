@@ -1,0 +1,1 @@
+"""What the switch reports: taking each event in once, and the event log."""

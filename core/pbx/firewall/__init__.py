@@ -1,0 +1,1 @@
+"""The security log, and the bans that follow from it."""

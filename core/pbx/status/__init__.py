@@ -1,0 +1,1 @@
+"""What the switch is doing right now."""
