@@ -1,6 +1,6 @@
-release: sipwrapper migrate
 web: sipwrapper web
 worker: sipwrapper worker
 clock: sipwrapper clock
 listener: sipwrapper listener
+release: sipwrapper migrate
 broker: sipwrapper broker
