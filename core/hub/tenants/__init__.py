@@ -1,0 +1,1 @@
+"""The operators who share the back office, their users, and what keeps their rows apart."""

@@ -1,0 +1,1 @@
+"""The back-office API: routes that act for one tenant."""
