@@ -26,7 +26,8 @@ from adapters.freeswitch.errors import SwitchUnreachable
 from core.pbx.render import Site, names, render
 from tests.support import sipp
 from tests.support.closed_network import ClosedNetwork
-from tests.support.sip_peer import SipPeer, eventually
+from tests.support.sip_peer import SipPeer
+from tests.support.waiting import until
 
 BINARY = os.environ.get("FREESWITCH_BIN")
 needs_real_switch = pytest.mark.skipif(not BINARY, reason="FREESWITCH_BIN is not set")
@@ -76,7 +77,7 @@ class RealSwitch:
             command += [f"-{name}", self.work / name]
         with (self.work / "output").open("ab") as output:
             self._process = self.network.start(command, stdout=output, stderr=subprocess.STDOUT)
-        eventually(self._is_up, "the switch to start", 150)
+        until(self._is_up, 150)
 
     def shut_down(self):
         self._process.kill()
@@ -99,6 +100,11 @@ class RealSwitch:
         contact = f"{at.ip}:{at.port}" if at else "[local_ip]:[local_port]"
         scenario = sipp.registration(name or user, SWITCH_IP, contact)
         return self._run(scenario, port, at.ip if at else source, user, password).status
+
+    def register_contact(self, user, password, contact):
+        """Like `register`, with any text after the `@` of the Contact."""
+        scenario = sipp.registration(user, SWITCH_IP, contact)
+        return self._run(scenario, INTERNAL_PORT, PHONE_IP, user, password).status
 
     def dial(
         self,

@@ -4,18 +4,10 @@ import contextlib
 import hashlib
 import re
 import threading
-import time
 from dataclasses import dataclass
 from urllib.parse import unquote
 
-
-def eventually(condition, what, seconds=60):
-    """The first true value of `condition()`."""
-    deadline = time.monotonic() + seconds
-    while not (value := condition()):
-        assert time.monotonic() < deadline, f"still waiting for {what}"
-        time.sleep(0.02)
-    return value
+from tests.support.waiting import until
 
 
 @dataclass(frozen=True)
@@ -45,7 +37,7 @@ class SipPeer:
 
     def __init__(self, udp_socket, ip, port, *, password=None, answer=200):
         self.ip, self.port, self.password, self.answer = ip, port, password, answer
-        self.redirect_to = None
+        self.redirect_to, self.realm = None, "provider"
         self.calls, self.registrations, self.refused, self.logins = [], [], [], []
         self._ringing = {}
         self._replies = {}
@@ -62,7 +54,7 @@ class SipPeer:
 
     def registered_uri(self):
         """Waits for a registration, and gives the address at which to call it."""
-        eventually(lambda: self.registrations, "a registration")
+        until(lambda: self.registrations)
         return re.search(r"<(.*?)>", self.registrations[-1].header("Contact"))[1]
 
     def pick_up(self):
@@ -93,7 +85,7 @@ class SipPeer:
         call_id = request.header("Call-ID")
         if request.method in ("INVITE", "REGISTER") and self.password is not None:
             if not request.header("Authorization"):
-                challenge = 'WWW-Authenticate: Digest realm="provider", nonce="4f2a", algorithm=MD5'
+                challenge = f'WWW-Authenticate: Digest realm="{self.realm}", nonce="4f2a"'
                 return [self._response(request, 401, challenge)]
             if not self._is_authentic(request):
                 self.refused.append(request)
@@ -118,7 +110,7 @@ class SipPeer:
 
         given = dict(re.findall(r'(\w+)="([^"]*)"', request.header("Authorization")))
         self.logins.append(given["username"])
-        secret = md5(given["username"], "provider", self.password)
+        secret = md5(given["username"], self.realm, self.password)
         return given["response"] == md5(secret, "4f2a", md5(request.method, given["uri"]))
 
     def _response(self, request, status, *headers):

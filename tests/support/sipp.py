@@ -5,7 +5,7 @@ import socket
 import subprocess
 import uuid
 
-from tests.support.sip_peer import eventually
+from tests.support.waiting import until
 
 _REFUSALS = (400, 403, 404, 405, 408, 480, 482, 483, 484, 486, 487, 488, 500, 501, 502, 503, 603)
 _VIA = "Via: SIP/2.0/UDP [local_ip]:[local_port];branch=[branch]"
@@ -112,7 +112,7 @@ class Sipp:
     @property
     def status(self):
         """Waits for the final SIP status, past any challenge that can be answered."""
-        eventually(lambda: self._process.poll() is not None or self._answer(), "a final status")
+        until(lambda: self._process.poll() is not None or self._answer())
         statuses = re.findall(r"(?m)^SIP/2.0 ([2-6]\d\d)", self.transcript)
         assert statuses, f"sipp got no final status:\n{self.transcript}"
         return 200 if "200" in statuses else int(statuses[-1])

@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import groupby
 
 from core.pbx.render import markup, names
 from core.pbx.render.active import Active
+from core.pbx.render.directory import NO_CONTACT, contact_look_up
 from core.pbx.render.inbound import inbound_steps
 from core.pbx.render.names import Refusal, Variable
 from core.pbx.render.outbound import DESTINATION, transfer_steps, user_steps
@@ -19,6 +21,7 @@ from core.pbx.render.steps import (
     Ring,
     Step,
 )
+from core.pbx.telephony.snapshot import SipUser
 
 _HANGUP_CAUSES = {
     Refusal.UNKNOWN_SOURCE: "CALL_REJECTED",
@@ -29,47 +32,57 @@ _HANGUP_CAUSES = {
 _EVERY_CALL = (
     ("set", "hangup_after_bridge=true"),
     ("set", "sip_copy_custom_headers=false"),
+    ("set", NO_CONTACT),
     ("export", f"force_transfer_context={names.TRANSFER_CONTEXT}"),
     ("export", f"sip_redirect_context={names.TRANSFER_CONTEXT}"),
 )
 
 
 def section(active: Active, generation: int | str) -> markup.Lines:
-    domain = active.settings.fs_domain
     closed = [Step("", outcome=Refuse(Refusal.UNKNOWN_SOURCE))]
     marker = markup.element("extension", {"name": generation})
     return markup.element(
         "section",
         {"name": "dialplan"},
         markup.element("context", {"name": names.GENERATION_CONTEXT}, marker),
-        _context(names.CLOSED_CONTEXT, closed, domain),
-        _context(names.USERS_CONTEXT, user_steps(active), domain),
-        _context(names.INBOUND_CONTEXT, inbound_steps(active), domain),
-        _context(names.TRANSFER_CONTEXT, transfer_steps(active), domain),
+        _context(names.CLOSED_CONTEXT, closed, active),
+        _context(names.USERS_CONTEXT, user_steps(active), active),
+        _context(names.INBOUND_CONTEXT, inbound_steps(active), active),
+        _context(names.TRANSFER_CONTEXT, transfer_steps(active), active),
     )
 
 
-def _context(name: str, steps: Iterable[Step], domain: str) -> markup.Lines:
+def _context(name: str, steps: Iterable[Step], active: Active) -> markup.Lines:
     actions = (markup.element("action", {"application": a, "data": d}) for a, d in _EVERY_CALL)
     every_call = markup.element(
         "extension",
         {"name": "every_call", "continue": "true"},
         markup.element("condition", {}, *actions),
     )
-    extensions = (line for step in steps for line in _extension(step, domain))
+    extensions = (line for run in _runs(steps) for line in _extension(run, active))
     return markup.element("context", {"name": name}, every_call, extensions)
 
 
-def _extension(step: Step, domain: str) -> markup.Lines:
-    # Steps are not numbered, so that adding one changes only its own lines.
-    attributes = {"name": "decide"} if step.outcome else {"name": "prepare", "continue": "true"}
-    *first, last = [_condition(each) for each in step.conditions] or [{}]
-    return markup.element(
-        "extension",
-        attributes,
-        *(markup.element("condition", each) for each in first),
-        markup.element("condition", last, *_actions(step, domain)),
+def _runs(steps: Iterable[Step]) -> Iterator[list[Step]]:
+    """Deciding steps that differ only in their last condition can share an <extension>."""
+    for shared, run in groupby(steps, lambda step: step.conditions[:-1] if step.outcome else None):
+        alike = list(run)
+        yield from ([step] for step in alike) if shared is None else markup.batches(alike)
+
+
+def _extension(run: list[Step], active: Active) -> markup.Lines:
+    # Steps are not numbered, so that adding one changes few lines.
+    attributes = {"name": "decide"} if run[0].outcome else {"name": "prepare", "continue": "true"}
+    shared = (markup.element("condition", _condition(each)) for each in run[0].conditions[:-1])
+    alternatives = (
+        markup.element(
+            "condition",
+            (_condition(step.conditions[-1]) if step.conditions else {}) | {"break": "on-true"},
+            *_actions(step, active),
+        )
+        for step in run
     )
+    return markup.element("extension", attributes, *shared, *alternatives)
 
 
 def _condition(condition: Condition) -> dict[str, str]:
@@ -89,7 +102,7 @@ def _field(variable: str) -> str:
     return variable if variable == DESTINATION else f"${{{variable}}}"
 
 
-def _actions(step: Step, domain: str) -> Iterator[markup.Lines]:
+def _actions(step: Step, active: Active) -> Iterator[markup.Lines]:
     sets = dict(step.sets)
     if isinstance(step.outcome, Refuse):
         sets[Variable.REFUSAL] = step.outcome.refusal
@@ -97,13 +110,17 @@ def _actions(step: Step, domain: str) -> Iterator[markup.Lines]:
         # Inline, so that the conditions of later steps see it.
         attributes = {"application": "set", "data": f"{name}={value}", "inline": "true"}
         yield markup.element("action", attributes)
-    for application, data in _applications(step, domain):
+    for application, data in _applications(step, active):
         yield markup.element("action", {"application": application, "data": data})
 
 
-def _applications(step: Step, domain: str) -> Iterator[tuple[str, str]]:
+def _applications(step: Step, active: Active) -> Iterator[tuple[str, str]]:
     match step.outcome:
         case Ring(users, forwards):
+            domain = active.settings.fs_domain
+            for user in users:
+                if isinstance(active.users[user], SipUser):
+                    yield "set", contact_look_up(user, domain)
             legs = [f"user/{user}@{domain}" for user in users]
             legs += (f"sofia/gateway/{gateway}/{number}" for gateway, number in forwards)
             yield "bridge", ",".join(legs)

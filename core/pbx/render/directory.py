@@ -8,21 +8,56 @@ from core.pbx.render.names import Variable
 from core.pbx.telephony import numbers
 from core.pbx.telephony.snapshot import AclUser
 
+# Challenged on a leg without credentials, the switch would answer with those of the gateway that
+# the realm names, so a phone could collect a digest of a provider's password.
+_NO_CREDENTIALS = "{sip_auth_username=none,sip_auth_password=none}"
+_CONTACT = "sipwrapper_contact_"
+# What the dial string reads in place of an address that fails its check.
+NO_CONTACT = f"{_CONTACT}=error/user_not_registered"
+# Percent-encoded, and free of what separates or quotes the legs of a dial string.
+_ONE_ADDRESS = "^(?!.*%7[BCD])(?!.*%5C)(?!.*%20)(?!.*%3A_%3A)[A-Za-z0-9/._~*!%-]+$"
+
+
+def contact_look_up(user: str, domain: str) -> str:
+    """What the dialplan must `set` before it rings a phone.
+
+    A phone chooses its own address, and one with a comma in it would dial any gateway. So it is
+    read once, and the dial string checks that copy. `set` expands twice; the backslash saves the
+    look-up for the second time, so that its result is never expanded.
+    """
+    return rf"{_CONTACT}{user}=\${{sofia_contact({names.INTERNAL_PROFILE}/{user}@{domain})}}"
+
+
+def _phone_dial_string() -> str:
+    def read(user: str) -> str:
+        # Plain `${name}` would expand what the variable holds.
+        return f"${{uuid_getvar(${{uuid}} {_CONTACT}{user})}}"
+
+    user = "${dialed_user}"
+    user_if_safe = f"${{regex(${{url_encode({read(user)})}}|{_ONE_ADDRESS}|{user}|n)}}"
+    return _NO_CREDENTIALS + read(user_if_safe)
+
 
 def section(active: Active) -> markup.Lines:
-    contact = f"${{sofia_contact({names.INTERNAL_PROFILE}/${{dialed_user}}@${{dialed_domain}})}}"
     params = {
-        "dial-string": contact,
+        "dial-string": _phone_dial_string(),
         "allow-empty-password": "false",
         # Unlike a profile's lists, this one blocks without letting the others in unasked.
         "auth-acl": names.PHONES_ACL,
     }
-    users = markup.element("users", {}, *(_user(active, user) for user in active.users.values()))
+    groups = (
+        markup.element(
+            "group",
+            {"name": "users"},
+            markup.element("users", {}, *(_user(active, user) for user in batch)),
+        )
+        for batch in markup.batches(active.users.values())
+    )
     domain = markup.element(
         "domain",
         {"name": active.settings.fs_domain},
         markup.element("params", {}, markup.pairs("param", params)),
-        markup.element("groups", {}, markup.element("group", {"name": "default"}, users)),
+        markup.element("groups", {}, *groups),
     )
     return markup.element("section", {"name": "directory"}, domain)
 
@@ -62,7 +97,7 @@ def _user(active: Active, user: User) -> markup.Lines:
         params = {"sip-forbid-register": "true"}
         if address := active.call_address(user):
             target = f"{user.extension or user.username}@{bracketed(address)}:{user.port}"
-            params["dial-string"] = f"sofia/{names.INTERNAL_PROFILE}/{target}"
+            params["dial-string"] = f"{_NO_CREDENTIALS}sofia/{names.INTERNAL_PROFILE}/{target}"
     else:
         login = f"{user.username}:{active.settings.fs_domain}:{user.password}"
         params = {"a1-hash": hashlib.md5(login.encode(), usedforsecurity=False).hexdigest()}

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from core.pbx.render import names
+from core.pbx.render import markup, names
 from core.pbx.render.active import Active, contact_key, source_addresses
 from core.pbx.render.names import Direction, Refusal, Variable
 from core.pbx.render.outbound import normalising
@@ -30,14 +30,17 @@ def inbound_steps(active: Active) -> Iterator[Step]:
     yield from normalising(active, REQUEST_USER)
     yield from normalising(active, TO_USER)
     groups = _groups(active)
-    yield from _recognising(active, [key for key in groups if all(key)])
+    dids: dict[str, list[str]] = {}
+    for gateway, digits in filter(all, groups):
+        dids.setdefault(gateway, []).append(digits)
+    yield from _recognising(active, dids)
     yield Step(
         "The call comes from no gateway that is on.",
         (Equals(Variable.GATEWAY, ""),),
         outcome=Refuse(Refusal.UNKNOWN_SOURCE),
     )
     yield Step("", (), {Variable.DIRECTION: Direction.INBOUND})
-    for gateway, digits in sorted(groups, key=lambda key: (not key[1], not key[0])):
+    for gateway, digits in sorted(groups, key=lambda key: (not key[1], not key[0], key[0])):
         yield from _route(active, gateway, digits, groups[gateway, digits])
     extension = active.configuration.defaults.extension
     if users := active.extensions.get(extension):
@@ -67,11 +70,11 @@ def _groups(active: Active) -> dict[tuple[str, str], list[InboundRoute]]:
     return groups
 
 
-def _dialled(digits: str) -> Matches:
-    return Matches(Variable.NUMBER, rf"\+?{digits}")
+def _dialled(*numbers: str) -> Matches:
+    return Matches(Variable.NUMBER, rf"\+?(?:{'|'.join(numbers)})")
 
 
-def _recognising(active: Active, dids: list[tuple[str, str]]) -> Iterator[Step]:
+def _recognising(active: Active, dids: dict[str, list[str]]) -> Iterator[Step]:
     """Accounts at one provider share its addresses, so the surest sign of each comes first."""
     gateways = active.gateways
 
@@ -93,12 +96,13 @@ def _recognising(active: Active, dids: list[tuple[str, str]]) -> Iterator[Step]:
             yield step(each, "the address that it registered", key, *pinned)
     for name, each in gateways.items():
         yield from by_address(each, "its name and address", Equals(CLAIMED_GATEWAY, name))
-    for name, digits in dids:
-        yield from by_address(gateways[name], "its address and the number", _dialled(digits))
+    for name, numbers in dids.items():
+        for batch in markup.batches(numbers):
+            yield from by_address(gateways[name], "its address and the number", _dialled(*batch))
     for each in gateways.values():
         if each.username:
             yield from by_address(each, "its address and user", Equals(TO_USER, each.username))
-    # Known addresses go first, so that their calls never wait for DNS.
+    # Known addresses go first, to spare their calls a DNS look-up.
     for each in sorted(gateways.values(), key=lambda each: not rules.is_address(each.host)):
         yield from by_address(each, "its address")
 

@@ -1,13 +1,25 @@
 """Writing XML that the switch's line-based preprocessor leaves alone."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice
+from typing import TypeVar
 
 # The preprocessor acts on `$${`, `<?` and X-PRE-PROCESS before any parser sees them, so all
 # that could spell one is written as a character reference. The rest stays readable.
 _UNSAFE = re.compile(r"[^A-Za-z0-9 _.,:/=+@()|-]|(?<=[Xx])-|(?<= ) ")
 
 Lines = list[str]
+Item = TypeVar("Item")
+
+_BATCH = 100
+
+
+def batches(items: Iterable[Item]) -> Iterator[list[Item]]:
+    """Long lists are nested in batches: the switch parses siblings in quadratic time."""
+    remaining = iter(items)
+    while batch := list(islice(remaining, _BATCH)):
+        yield batch
 
 
 def escape(value: object) -> str:

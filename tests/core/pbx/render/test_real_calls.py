@@ -1,5 +1,6 @@
 """Calls through a real switch, each compared with what `explain` says."""
 
+import uuid
 from dataclasses import replace
 
 import pytest
@@ -7,12 +8,12 @@ import pytest
 from adapters.freeswitch import EventStream, Switch
 from core.pbx.render.explain import Call, explain
 from core.pbx.render.names import Variable
-from core.pbx.telephony.snapshot import Gateway, ListedAddress
-from tests.support.office import ODD_PASSWORD, OFFICE
+from core.pbx.telephony.snapshot import AclUser, Gateway, InboundRoute, ListedAddress
 from tests.support.real_switch import EXTERNAL_PORT, PHONE_IP, RealSwitch, needs_real_switch
-from tests.support.sip_peer import eventually
+from tests.support.sample_office import ODD_PASSWORD, OFFICE
+from tests.support.waiting import until
 
-pytestmark = needs_real_switch
+pytestmark = [needs_real_switch, pytest.mark.one_store]
 
 PASSWORDS = {user.username: user.password for user in OFFICE.users}
 STRANGER = "127.0.0.99"
@@ -39,7 +40,8 @@ def running(tmp_path_factory):
         switch.boot()
         for name in ("alice", "bob", "carol"):
             assert switch.register(name, PASSWORDS[name], at=switch.peers[name]) == 200
-        eventually(lambda: len(registered(switch)) == 3, "three registrations")
+        until(lambda: len(registered(switch)) == 3)
+        until(lambda: "<status>UP<" in switch.api("sofia xmlstatus gateway main"))
         yield switch
 
 
@@ -49,7 +51,7 @@ def switch(running):
         peer.calls.clear()
         peer.answer = 200
     yield running
-    eventually(lambda: "rows" not in running.api("show channels as json"), "calls to end")
+    until(lambda: "rows" not in running.api("show channels as json"))
 
 
 @pytest.fixture
@@ -152,7 +154,7 @@ def test_routes_without_a_number_ring_together(switch):
     alice.answer = bob.answer = 180
     uri = switch.peers["main"].registered_uri()
     call = switch.dial("4711", uri=uri, source="127.0.0.30", port=EXTERNAL_PORT)
-    eventually(lambda: alice.calls and bob.calls, "both phones to ring")
+    until(lambda: alice.calls and bob.calls)
     bob.pick_up()
     assert call.hang_up()
     assert reached(switch) == explained(Call("4711", gateway="main"))
@@ -199,7 +201,7 @@ def test_a_name_as_caller_id_arrives_whole(switch):
         ("agent", "anything", {}),
         ("dave", "dave-secret", {}),
         ("alice", "alice-secret", {"source": "127.0.6.9"}),
-        ("!x", "wrong", {}),
+        ("!x", "alice-secret", {}),
     ],
 )
 def test_a_bad_login_can_neither_register_nor_call(switch, user, password, how):
@@ -242,8 +244,45 @@ def test_one_gateway_cannot_claim_another(switch):
 
 
 def test_a_user_cannot_pose_as_a_gateway(switch):
-    assert switch.call("+4930555900", uri="sip:gw+trunk@127.0.0.1", **BOB) in (200, 603)
-    assert "cheap" not in reached(switch)
+    uri = "sip:gw+cheap@127.0.0.1"
+    assert switch.call("+4930555900", uri=uri, source=STRANGER) == 407
+    assert switch.call("+4930555900", uri=uri, **BOB) == 603
+    assert reached(switch) == {}
+
+
+@pytest.mark.parametrize(
+    ("parameters", "rings"),
+    [
+        ("transport=udp;rinstance=9f_c-1;pn-prid=a%3Ab", True),
+        ("fs_nat=yes;fs_path=sip%3Abob%40127.0.0.12%3A5060", True),
+        ("a=x,sofia/gateway/trunk/777,y", False),
+        ("a=x|sofia/gateway/trunk/777|y", False),
+        ("a=x:_:sofia/gateway/trunk/777:_:y", False),
+        ("a=${global_setvar(steered=1)}", False),
+    ],
+)
+def test_a_registered_address_is_only_ever_one_address(switch, parameters, rings):
+    def register(rest):
+        contact = f"127.0.0.12;id={uuid.uuid4().hex}"
+        assert switch.register_contact("bob", "bob-secret", contact + rest) == 200
+        until(lambda: contact in switch.api("sofia_contact internal/bob@sipwrapper.local"))
+
+    register(f";{parameters}")
+    try:
+        assert switch.call("102", **ALICE) == (200 if rings else 480)
+        assert reached(switch) == ({"bob": ["bob"]} if rings else {})
+        assert switch.api("global_getvar steered").startswith("-ERR")
+    finally:
+        register("")
+
+
+@pytest.mark.parametrize(("name", "number"), [("bob", "102"), ("agent", "200")])
+def test_a_user_who_challenges_gets_no_gateways_digest(switch, monkeypatch, name, number):
+    phone = switch.peers[name]
+    monkeypatch.setattr(phone, "password", "cheap-secret")
+    monkeypatch.setattr(phone, "realm", "cheap")
+    assert switch.call(number, **ALICE) != 200
+    assert set(phone.logins) == {"none"}
 
 
 @pytest.mark.parametrize(
@@ -291,6 +330,17 @@ def test_the_whitelist_blocks_others_and_still_asks_for_the_password(switch, loa
     assert switch.call("101", source="127.0.0.20") == switch.call("+4930555102", **TRUNK) == 200
 
 
+def test_routes_beyond_the_first_batch_work(switch, load):
+    numbers = [str(each) for each in range(5000, 5250)]
+    many = tuple(AclUser(f"u{n}", (f"127.1.{n[:2]}.{int(n[2:])}",), n) for n in numbers)
+    routes = tuple(InboundRoute("trunk", n, f"+4930{n}") for n in numbers)
+    large = load(replace(OFFICE, acl_users=many, inbound_routes=routes))
+    last = switch.peer("127.1.52.49")
+    assert switch.call("5249", source="127.1.51.50") == switch.call("0305249", **TRUNK) == 200
+    assert last.numbers == ["5249", "5249"]
+    assert explained(Call("0305249", gateway="trunk"), large) == {"u5249": ["u5249"]}
+
+
 def test_a_gateway_with_a_host_name_is_known_by_that_names_address(switch, load):
     load(replace(OFFICE, gateways=(*OFFICE.gateways, Gateway("named", "localhost"))))
     assert switch.call("+4930555112", source="127.0.0.1", port=EXTERNAL_PORT) == 200
@@ -314,7 +364,7 @@ def test_the_calling_leg_reports_how_it_was_routed(switch, number, how, expected
 
     with EventStream(switch.address, ["CHANNEL_HANGUP_COMPLETE"], timeout=60) as events:
         switch.call(number, **how)
-        leg = eventually(calling_leg, "the calling leg to end")
+        leg = until(calling_leg)
     reported = ("DIRECTION", "USER", "EXTENSION", "GATEWAY", "NUMBER", "CALLEE", "REFUSAL")
     assert tuple(leg.get(f"variable_{Variable[name]}") for name in reported) == expected
 
@@ -329,4 +379,4 @@ def test_a_tls_gateway_is_not_skipped(tmp_path):
         switch.write(replace(OFFICE, gateways=(Gateway("safe", "127.0.0.30", transport="tls"),)))
         switch.boot()
         with Switch(switch.address, 60) as commands:
-            assert eventually(lambda: commands.gateway("safe"), "the gateway").state == "NOREG"
+            assert until(lambda: commands.gateway("safe")).state == "NOREG"
