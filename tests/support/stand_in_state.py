@@ -209,6 +209,8 @@ class SwitchState:
     def _start_gateways(self, name, only=None):
         for gateway in self.tree.iterfind(f"{PROFILES}[@name='{name}']/gateways/gateway"):
             wanted = only in (None, gateway.get("name"))
+            if params(gateway).get("register-transport") == "tls":
+                wanted = wanted and "tls" in self.profiles[name]
             if wanted and gateway.get("name") not in self.skipped_gateways:
                 self.gateways.setdefault(gateway.get("name"), {"profile": name, **params(gateway)})
 

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import lru_cache
 from ipaddress import IPv4Address, IPv4Network, IPv6Address, IPv6Network, ip_network
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -75,6 +76,8 @@ class Document:
     lists: dict[str, AccessList] = field(default_factory=dict)
 
 
+# An apply reads the previous document and the new one, and each check reads the same one again.
+@lru_cache(maxsize=2)
 def parse(text: str) -> Document:
     """Refuse what the switch would load with `+OK` and misread. No error quotes the text."""
     if found := _PREPROCESSED.search(_INTENDED.sub("", text)):

@@ -62,7 +62,8 @@ def _lists(switch: Switch, target: Document, former: Document) -> Iterator[tuple
         changed = set(access.nodes) ^ set(former.lists.get(name, access).nodes)
         for network, _ in _some(list(changed)) + _some(list(access.nodes)):
             address = network[-1]
-            allowed = switch.acl_allows(str(address), name)
+            # In full, since the switch takes any text that starts with `::ffff:` for IPv4.
+            allowed = switch.acl_allows(address.exploded, name)
             if allowed != access.allows(address):
                 verb = "lets in" if allowed else "keeps out"
                 yield (Kind.LISTS, name), f"The address list {name} wrongly {verb} {address}."

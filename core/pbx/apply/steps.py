@@ -76,7 +76,7 @@ def between(
     if EXTERNAL_PROFILE in postponed:
         # The restart may be the one that gives the profile TLS.
         secure = (name for name, gateway in target.gateways.items() if gateway.tls)
-        put_off |= {(Kind.GATEWAY, name) for name in secure if not _may_run(name, held, drift)}
+        put_off |= {(Kind.GATEWAY, name) for name in secure}
     parts -= put_off
 
     def named(kind: Kind) -> set[str]:

@@ -185,6 +185,16 @@ def test_restart_waits_for_calls_while_everything_else_is_applied(live, switch):
     assert switch.bound_ports["external"] == 5090 and status(live)["in_sync"]
 
 
+def test_gateway_that_moves_to_tls_waits_with_the_restart(live, switch):
+    switch.add_call()
+    job = settle(live, gateways=(replace(NORTH, transport="tls"), SOUTH))
+    assert job.result["waiting_for_calls"] == 1
+    assert switch.gateways["north"]["register-transport"] == "udp"
+    switch.calls.clear()
+    check(live)
+    assert switch.gateways["north"]["register-transport"] == "tls"
+
+
 def test_call_that_is_not_listed_yet_holds_up_a_restart_too(live, switch):
     switch.add_call()
     switch.script("show calls", '{"row_count":0}')

@@ -113,7 +113,7 @@ def test_call_survives_twenty_applies_and_holds_up_a_restart(pbx, real):
     assert call.hang_up()
     until(lambda: check(pbx).state == "succeeded", every=0.5)
     assert status(pbx)["in_sync"]
-    assert real.call("1", port=5090, source="127.0.0.40") == 403
+    assert real.call("1", port=5090, source="127.0.0.40") == 603, "a stranger, on the new port"
 
 
 def test_port_change_onto_a_taken_port_is_rolled_back_and_the_profile_answers_again(pbx, real):
@@ -127,7 +127,7 @@ def test_port_change_onto_a_taken_port_is_rolled_back_and_the_profile_answers_ag
 
 
 def test_read_back_agrees_with_the_switch_on_unusual_values_and_drift_is_repaired(pbx, real):
-    listed = ("203.0.113.0/24", "203.0.113.7", "2001:db8::/32", "2001:db9::5", "2001:dba::/61")
+    listed = ("203.0.113.0/24", "203.0.113.7", "2001:db8::/32", "2001:db9::5", "::/64")
     job = settle(
         pbx,
         blacklist=tuple(map(ListedAddress, listed)),
