@@ -130,6 +130,7 @@ def test_switch_that_starts_from_the_newest_files_needs_no_command(attached, swi
         ("user_exists", "false", "bob@sipwrapper.local does not exist"),
     ],
 )
+@pytest.mark.one_store
 def test_misleading_reply_is_found_out_and_rolled_back(live, switch, command, reply, cause):
     switch.script(command, reply)
     error = settle(
@@ -274,6 +275,7 @@ def test_setting_that_only_a_start_loads_is_named(live, switch):
 
 
 @pytest.mark.parametrize("damage", ["<broken", "<?php ?>", "$${x}", '<X-PRE-PROCESS cmd="exec"/>'])
+@pytest.mark.one_store
 def test_bad_document_never_reaches_the_folder(live, switch, monkeypatch, damage):
     before, render = (switch.folder / "freeswitch.xml").read_text(), rendering.text
     monkeypatch.setattr(

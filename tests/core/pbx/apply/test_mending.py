@@ -24,6 +24,7 @@ from tests.support.applying import (
 from tests.support.stand_in_switch import StandInSwitch
 from tests.support.waiting import until
 
+pytestmark = pytest.mark.one_store
 OLD = {
     "settings": {"fs_internal_port": 5060},
     "users": (ALICE,),
@@ -85,7 +86,6 @@ def assert_runs(pbx, switch, wanted):
 
 
 @pytest.mark.parametrize("then", [NEW, OLD], ids=["carried on", "taken back"])
-@pytest.mark.one_store
 def test_apply_killed_at_any_step_is_mended_by_the_next(live, switch, monkeypatch, then):
     for step in itertools.count(1):
         change(live, **NEW)
