@@ -16,6 +16,7 @@ from core.doctor.findings import Finding, State, guarded, skipped
 from core.pbx.doctor import hub, switch, switch_folder
 from core.service import Service
 from core.setting import Settings
+from tasks import registry
 
 # A check's name, the earlier checks that it cannot do without, and the check.
 Check = tuple[str, tuple[str, ...], Callable[[Service], Finding]]
@@ -57,7 +58,7 @@ def _checks(name: ServiceName, switch_user: str | None) -> list[Check]:
     checks: list[Check] = [
         ("store", ("data_folder",), engine.store),
         ("broker", (), engine.broker),
-        ("workers", ("store",), engine.workers),
+        ("workers", ("store",), _workers),
         ("clock", ("store",), engine.clock),
     ]
     if name is ServiceName.PBX:
@@ -69,6 +70,11 @@ def _checks(name: ServiceName, switch_user: str | None) -> list[Check]:
             ("listener", ("store",), switch.listener),
         ]
     return checks
+
+
+def _workers(service: Service) -> Finding:
+    """A worker serves only the queues that the service has jobs for."""
+    return engine.workers(service, {it.kind.queue for it in registry.actors(service).values()})
 
 
 def _examine(

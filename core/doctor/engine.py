@@ -67,7 +67,7 @@ def broker(service: Service) -> Finding:
     return ok(f"{what} answers.")
 
 
-def workers(service: Service) -> Finding:
+def workers(service: Service, needed: set[Queue]) -> Finding:
     with service.reading() as unit:
         alive = [process for process in presence.alive(unit) if process.role == "worker"]
         long_due = Job.run_at < unit.now - timedelta(minutes=_OVERDUE_MINUTES)
@@ -76,7 +76,6 @@ def workers(service: Service) -> Finding:
     if not alive:
         return failed("No worker runs, so no job does.", f"Start `sipwrapper up`, or {start}.")
     served = {queue for process in alive for queue in process.queues}
-    needed = {queue for queue in Queue if queue is not Queue.APPLY or service.name == "pbx"}
     if unserved := sorted(needed - served):
         return failed(f"No worker serves: {', '.join(unserved)}.", f"Start {start} for them.")
     if overdue:

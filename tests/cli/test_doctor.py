@@ -16,6 +16,7 @@ from core.jobs.presence import Presence
 from core.pbx.apply import reports
 from core.pbx.apply.folder import Folder
 from core.pbx.licensing import hub_link
+from tasks import registry
 from tests.support.stand_in_switch import StandInSwitch
 
 ME = user_name(os.geteuid())
@@ -41,7 +42,8 @@ def failing(found):
     return {check for check, finding in found.items() if finding["state"] == "failed"}
 
 
-def show(harness, *roles, queues=Queue):
+def show(harness, *roles, without=None):
+    queues = {it.kind.queue for it in registry.actors(harness.service).values()} - {without}
     # Seen in the future, they stay alive however slow the test is.
     harness.travel(hours=1)
     for role in roles:
@@ -86,7 +88,7 @@ def test_a_hub_has_no_switch_to_check(hub):
 
 
 def test_missing_processes_are_named_with_their_command(pbx):
-    show(pbx, "worker", queues=[queue for queue in Queue if queue is not Queue.APPLY])
+    show(pbx, "worker", without=Queue.APPLY)
     result = run(pbx.service.settings.environment)
     assert result.exit_code == 1
     assert "No worker serves: apply." in result.stdout
