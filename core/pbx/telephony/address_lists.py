@@ -27,8 +27,9 @@ class Security:
 
 
 def overview(unit: Unit) -> Security:
+    """The blacklist grows by itself, so its newest entries come first."""
     return Security(
-        rows.find(unit, BlacklistRow),
+        rows.find(unit, BlacklistRow)[::-1],
         Whitelist(stored.whitelist_enabled(unit), rows.find(unit, WhitelistRow)),
         stored.section(unit, AutoBlacklist),
         stored.section(unit, Fail2ban),

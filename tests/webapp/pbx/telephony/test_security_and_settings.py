@@ -15,7 +15,7 @@ def office(pbx):
 
 def test_addresses_joined_by_a_pipe_become_entries(office):
     office.post("/security/blacklist", ip="192.0.2.66 | 192.0.2.130/28|", comment="scan")
-    first, second = office.get("/security")["blacklist"]
+    second, first = office.get("/security")["blacklist"]
     assert second["ip"] == "192.0.2.128/28"
     assert first == {
         "ip": "192.0.2.66",
