@@ -7,8 +7,8 @@ from sqlalchemy import ColumnElement, func, select, text
 from core.audit.tables import Entry
 from core.store.unit import Unit
 
-# Past this many candidates, fetching each by its id is no faster than a scan.
-_MOST_CANDIDATES = 50_000
+# A needle with more candidates is scanned for, and little time was lost in finding that out.
+_MOST_CANDIDATES = 10_000
 _HAS_INDEX = text("SELECT 1 FROM sqlite_master WHERE name = 'raw_audit_search'")
 _CANDIDATES = text(
     "SELECT rowid FROM raw_audit_search WHERE raw_audit_search MATCH :trigrams LIMIT :most"

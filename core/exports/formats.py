@@ -3,9 +3,11 @@
 import csv
 import io
 import json
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from datetime import date, datetime
+from types import NoneType
 from typing import Any
 
 FORMATS = ("csv", "json")
@@ -15,6 +17,7 @@ Rows = Sequence[Sequence[Any]]
 
 # A spreadsheet may skip blanks before the sign, and takes the full-width signs for plain ones.
 _FORMULA_SIGNS = tuple("=+-@＝＋－＠")
+_SUSPECT_START = re.compile(rf"\0[\s{re.escape(''.join(_FORMULA_SIGNS))}]")
 
 
 @dataclass(frozen=True)
@@ -55,17 +58,39 @@ def _cell(value: Any) -> Any:
     return value
 
 
-def _csv(columns: Sequence[str], batches: Iterable[Rows], delimiter: str) -> Iterator[str]:
-    def lines(rows: Rows) -> str:
-        text = io.StringIO()
-        # Quoting all text keeps it one cell where a spreadsheet splits at another delimiter too.
-        writer = csv.writer(text, delimiter=delimiter, quoting=csv.QUOTE_NONNUMERIC)
-        writer.writerows(map(_cell, row) for row in rows)
-        return text.getvalue()
+def _texts(column: Sequence[Any]) -> Sequence[str] | None:
+    """What goes between the quotes of each cell, or None if the column holds more than text.
 
+    One search of the whole column shows that no cell needs care, as is nearly always so.
+    """
+    try:
+        joined = "\0" + "\0".join(column)
+    except TypeError:
+        is_text = set(map(type, column)) <= {str, NoneType}
+        return _texts([cell or "" for cell in column]) if is_text else None
+    if _SUSPECT_START.search(joined):
+        column = list(map(_cell, column))
+    return [cell.replace('"', '""') for cell in column] if '"' in joined else column
+
+
+def _lines(rows: Rows, delimiter: str) -> str:
+    """Quoting all text keeps it one cell where a spreadsheet splits at another delimiter too."""
+    columns = list(map(_texts, zip(*rows, strict=True)))
+    if rows and len(texts := list(filter(None, columns))) == len(columns):
+        # What csv.writer would give, which takes its time over every character.
+        lines = map(f'"{delimiter}"'.join, zip(*texts, strict=True))
+        return '"' + '"\r\n"'.join(lines) + '"\r\n'
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter=delimiter, quoting=csv.QUOTE_NONNUMERIC)
+    writer.writerows(map(_cell, row) for row in rows)
+    return text.getvalue()
+
+
+def _csv(columns: Sequence[str], batches: Iterable[Rows], delimiter: str) -> Iterator[str]:
     # Excel reads a file as UTF-8 only if it starts with a byte order mark.
-    yield "\ufeff" + lines([columns])
-    yield from map(lines, batches)
+    yield "\ufeff" + _lines([columns], delimiter)
+    for rows in batches:
+        yield _lines(rows, delimiter)
 
 
 def _json(columns: Sequence[str], batches: Iterable[Rows]) -> Iterator[str]:
