@@ -1,5 +1,7 @@
 """`sipwrapper listener`."""
 
+import logging
+
 import click
 
 from cli.options import with_service
@@ -7,6 +9,8 @@ from core.discovery import ServiceName
 from core.service import Service
 from workers.pbx import listener
 from workers.stopping import Stop
+
+log = logging.getLogger(__name__)
 
 
 @click.command()
@@ -16,5 +20,7 @@ def command(service: Service) -> None:
     stop = Stop()
     if service.name is ServiceName.PBX:
         listener.run(service, stop)
+        return
+    log.info("A hub has no switch, so there is nothing to listen to")
     while not stop.wait(3600):
         pass
