@@ -7,9 +7,10 @@ vouching for its successor, so the pinned key still leads to the one that signed
 
 import json
 from base64 import urlsafe_b64decode, urlsafe_b64encode
-from dataclasses import asdict, dataclass, fields
+from dataclasses import dataclass, fields
 from datetime import date, datetime
 from enum import StrEnum
+from functools import lru_cache
 from typing import Any
 
 from cryptography.exceptions import InvalidSignature
@@ -121,7 +122,7 @@ def endorse(private_key: str, successor: str) -> dict[str, str]:
 
 
 def sign(lease: Lease, private_key: str, endorsements: list[dict[str, str]]) -> Token:
-    payload = json.dumps(asdict(lease), default=lambda it: it.isoformat(), separators=(",", ":"))
+    payload = json.dumps(vars(lease), default=lambda it: it.isoformat(), separators=(",", ":"))
     return {
         "payload": payload,
         "signature": _text(_private(private_key).sign(f"{_LEASE}{payload}".encode())),
@@ -156,6 +157,8 @@ def _check(key: str, text: str, signature: str) -> None:
     Ed25519PublicKey.from_public_bytes(_bytes(key)).verify(_bytes(signature), text.encode())
 
 
+# Loading a key costs as much as a signature does.
+@lru_cache(maxsize=8)
 def _private(key: str) -> Ed25519PrivateKey:
     return Ed25519PrivateKey.from_private_bytes(_bytes(key))
 

@@ -1,14 +1,17 @@
 """`sipwrapper licenses`."""
 
-from typing import Any
+from pathlib import Path
+from typing import Any, BinaryIO
 
 import click
 
 from cli.options import operator, with_service
 from cli.output import json_option, print_records
+from cli.saving import force_option, new_file
+from core import license_files
 from core.discovery import ServiceName
 from core.hub.customers import directory
-from core.hub.licenses import issuing, signing
+from core.hub.licenses import credentials, editing, issuing, offline, signing
 from core.hub.licenses.tables import Status
 from core.leases import Tier
 from core.service import Service
@@ -92,6 +95,63 @@ def suspend(service: Service, key: str) -> None:
 def resume(service: Service, key: str) -> None:
     """End a suspension."""
     _set_suspended(service, key, False)
+
+
+@command.command()
+@click.argument("key", callback=_text)
+@click.option("--months", type=click.IntRange(1, 1200), default=12, show_default=True)
+@_on_hub
+def renew(service: Service, key: str, months: int) -> None:
+    """Extend a license, free its seats, and print its new key. The old key ends."""
+    with service.unit(operator()) as unit:
+        license = issuing.by_key(unit, key, lock=True)
+        editing.renew(unit, license, months)
+    click.echo(license.key)
+
+
+@command.command()
+@click.argument("key", callback=_text)
+@_on_hub
+def reset(service: Service, key: str) -> None:
+    """Free every seat of a license, so that another server can activate it."""
+    with service.unit(operator()) as unit:
+        license = issuing.by_key(unit, key, lock=True)
+        editing.bind(unit, license, None)
+    click.echo(f"{license.key} has no seat taken.")
+
+
+@command.command("activate-offline")
+@click.argument("request_file", type=click.File("rb"))
+@click.argument("license_file", type=click.Path(path_type=Path))
+@click.option("--days", type=click.IntRange(1, 36_500), help="End the file before the license.")
+@force_option
+@_on_hub
+def activate_offline(
+    service: Service, request_file: BinaryIO, license_file: Path, days: int | None, force: bool
+) -> None:
+    """Answer a pbx's REQUEST_FILE with a signed LICENSE_FILE."""
+    request = license_files.read_request(request_file.read(license_files.LARGEST_FILE + 1))
+    with new_file(license_file, force=force) as file, service.unit(operator()) as unit:
+        file.write(offline.activate(unit, request, days))
+    click.echo(f"Wrote {license_file} for the server {request.server_id}.")
+
+
+@command.command("rotate-client-key")
+@_on_hub
+def rotate_client_key(service: Service) -> None:
+    """End the system's client key, a preset one too, and print its successor."""
+    with service.unit(operator()) as unit:
+        made = credentials.rotate_client_key(unit)
+    click.echo(made.secret)
+
+
+@command.command("rotate-signing-key")
+@_on_hub
+def rotate_signing_key(service: Service) -> None:
+    """Sign with a new key from now on, and print its public half. No pbx needs a change."""
+    with service.unit(operator()) as unit:
+        key = signing.rotate(unit)
+    click.echo(key.public_key)
 
 
 @command.command("public-key")

@@ -1,10 +1,12 @@
 """What a device or a pbx sends to the license server, and what it gets back."""
 
+import hashlib
+import json
 from typing import Any
 
 from marshmallow import INCLUDE, fields, post_load
 
-from core.hub.licenses.seats import Claim
+from core.hub.licenses.claims import Claim
 from core.hub.licenses.tables import SeatKind
 from schemas.base import Echoed, Moment, Schema, Text, Whole
 
@@ -23,6 +25,38 @@ class ClaimSchema(Echoed):
     @post_load
     def build(self, given: dict[str, Any], **_: Any) -> Claim:
         return Claim(**given, kind=SeatKind.PBX if "sequence" in given else SeatKind.DEVICE)
+
+
+class HardwareId(Text):
+    """The C# client sends an object, which counts by its digest."""
+
+    def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> str:
+        if value and isinstance(value, dict):
+            return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
+        return super()._deserialize(value, attr, data, **kwargs)
+
+
+class ActivationId(Whole):
+    """Also as a webhook spells it: `act_456`."""
+
+    def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> int:
+        digits = value.removeprefix("act_") if isinstance(value, str) else value
+        return super()._deserialize(digits, attr, data, **kwargs)
+
+
+class KeylessClaimSchema(Echoed):
+    license_key = Text(255, required=True)
+    holder = HardwareId(255, least=1, required=True, data_key="hardware_id")
+    name = Text(255, data_key="machine_name")
+    app_version = Text(64)
+
+    @post_load
+    def build(self, given: dict[str, Any], **_: Any) -> Claim:
+        return Claim(**given)
+
+
+class KeylessValidationSchema(KeylessClaimSchema):
+    seat_id = ActivationId(1, data_key="activation_id", allow_none=True)
 
 
 class LeaseSchema(Schema):
@@ -59,12 +93,49 @@ class VerifiedLicenseSchema(Schema):
     max_connections = fields.Integer(data_key="max_users")
 
 
-class VerifiedSchema(Schema):
+class KeylessActivatedSchema(Schema):
+    success = fields.Boolean(dump_default=True)
+    message = fields.String()
+    activation_id = fields.Integer()
+    activation = fields.Nested(ActivationSchema)
+
+
+class ValidatedSchema(Schema):
     valid = fields.Boolean()
     message = fields.String()
     reason = fields.String(allow_none=True)
     license = fields.Nested(VerifiedLicenseSchema, allow_none=True)
+    update_available = fields.Boolean()
+    latest_version = fields.String(allow_none=True)
+
+
+class VerifiedSchema(ValidatedSchema):
     lease = fields.Nested(LeaseSchema)
+
+
+class HeartbeatSchema(ValidatedSchema):
+    success = fields.Boolean(attribute="valid", dump_only=True)
+    timestamp = Moment(timespec="seconds")
+
+
+class LicenseFactsSchema(Schema):
+    id = fields.Integer()
+    type = fields.String(metadata={"enum": ["perpetual", "subscription", "trial"]})
+    last_day = fields.Date(data_key="valid_until", allow_none=True)
+    max_seats = fields.Integer(data_key="max_activations")
+    max_connections = fields.Integer(data_key="max_users")
+
+
+class LicenseDetailsSchema(LicenseFactsSchema):
+    key = fields.String()
+    client_name = fields.String(data_key="customer_name")
+    valid_from = fields.Date()
+    is_active = fields.Boolean(metadata={"description": "Neither suspended nor expired."})
+
+
+class LicenseInfoSchema(Schema):
+    license = fields.Nested(LicenseDetailsSchema)
+    activations = fields.List(fields.Nested(SeatSchema))
 
 
 class ReleasedSchema(Schema):

@@ -31,6 +31,9 @@ PRESETS = {
     "SIPWRAPPER_ADMIN_KEY": ADMIN_KEY,
     "ADMIN_MASTER_CODE": ADMIN_KEY,
     "SIPWRAPPER_HUB_API_KEY": CLIENT_KEY,
+    # Whether a test reached a rate limit would depend on the machine's speed.
+    "SIPWRAPPER_CLIENT_REQUESTS_PER_MINUTE": "0",
+    "SIPWRAPPER_ADMIN_REQUESTS_PER_MINUTE": "0",
 }
 
 _spare_apps = {}

@@ -1,16 +1,24 @@
 """The admin licence API."""
 
+import re
 from typing import Any
 
 from core.audit.log import Category
 from core.hub.customers import directory
-from core.hub.licenses import issuing
+from core.hub.licenses import editing, issuing
 from core.hub.licenses.tables import License
+from schemas.base import LARGEST_WHOLE
 from schemas.hub.admin_licences import (
+    DeletedLicenceSchema,
+    DurationSchema,
+    LicenceChangeSchema,
+    LicenceDeletionSchema,
+    LicenceIdSchema,
     LicenceListSchema,
     LicenceQuerySchema,
     NewLicenceSchema,
     OneLicenceSchema,
+    RenewalSchema,
 )
 from webapp.blueprint import Blueprint
 from webapp.context import unit
@@ -61,3 +69,66 @@ def create_licence(terms: dict[str, Any]) -> dict[str, Any]:
     customer = directory.ensure(unit(), terms.pop("reference"), terms.get("client_name", ""))
     license = issuing.issue(unit(), customer, issuing.Terms(**terms))
     return {"message": "Licence created successfully", "licence": _shown(license)}
+
+
+@blueprint.put("")
+@blueprint.arguments(LicenceIdSchema, location="query")
+@blueprint.arguments(LicenceChangeSchema)
+@blueprint.response(200, OneLicenceSchema)
+def update_licence(query: dict[str, str], changes: dict[str, Any]) -> dict[str, Any]:
+    """Update a licence.
+
+    What is left out stays as it is.
+    """
+    license = _locked(query["licence_id"])
+    device = {name: changes.pop(name) for name in ("holder", "ip") if name in changes}
+    editing.change(unit(), license, **changes)
+    if "holder" in device:
+        editing.bind(unit(), license, device["holder"])
+    if "ip" in device:
+        editing.set_address(unit(), license, device["ip"] and str(device["ip"]))
+    return {"message": "Licence updated successfully", "licence": _shown(license)}
+
+
+@blueprint.patch("")
+@blueprint.arguments(LicenceIdSchema, location="query")
+@blueprint.arguments(DurationSchema, required=False)
+@blueprint.response(200, RenewalSchema)
+def renew_licence(query: dict[str, str], duration: dict[str, int]) -> dict[str, Any]:
+    """Renew a licence under a new key.
+
+    `licenceId` is the id, with or without `/renew` after it.
+    """
+    return _renew(_locked(query["licence_id"].removesuffix("/renew")), duration)
+
+
+@blueprint.patch("/<int:licence_id>/renew")
+@blueprint.arguments(DurationSchema, required=False)
+@blueprint.response(200, RenewalSchema)
+def renew_licence_at_path(duration: dict[str, int], licence_id: int) -> dict[str, Any]:
+    """Renew a licence under a new key."""
+    return _renew(issuing.by_id(unit(), licence_id, lock=True), duration)
+
+
+@blueprint.delete("")
+@blueprint.arguments(LicenceIdSchema, location="query")
+@blueprint.arguments(LicenceDeletionSchema, required=False)
+@blueprint.response(200, DeletedLicenceSchema)
+def delete_licence(query: dict[str, str], deletion: dict[str, str]) -> dict[str, Any]:
+    """Delete a licence."""
+    license = _locked(query["licence_id"])
+    editing.remove(unit(), license, deletion["reason"])
+    return {"message": "Licence deleted successfully", "deleted_licence_id": license.id}
+
+
+def _locked(licence_id: str) -> License:
+    """This API's ids are text, so any text is a well-formed id."""
+    if not re.fullmatch(r"[0-9]{1,10}", licence_id) or int(licence_id) > LARGEST_WHOLE:
+        raise issuing.LicenseNotFound("Licence not found")
+    return issuing.by_id(unit(), int(licence_id), lock=True)
+
+
+def _renew(license: License, duration: dict[str, int]) -> dict[str, Any]:
+    editing.renew(unit(), license, duration.get("months", 12))
+    message = "Licence renewed successfully. User must re-register device."
+    return {"message": message, "licence": _shown(license)}

@@ -24,6 +24,8 @@ _CONNECTIONS = {Tier.PAID: 10, Tier.NFR: 2, Tier.TRIAL: 2}
 _TRIAL = timedelta(days=14)
 _MONTHS = 12
 
+KEY_RULE = "Must have 8 to 128 ASCII characters besides dashes, and none of / \\ ? # % < > ' \""
+
 
 class LicenseNotFound(NotFound):
     code = "license_not_found"
@@ -72,9 +74,7 @@ def new_key() -> str:
 def issue(unit: Unit, customer: Customer, terms: Terms) -> License:
     key = terms.key or new_key()
     if not leases.is_key(key):
-        raise Invalid.field(
-            "key", "Must have 8 to 128 ASCII characters, none of / \\ ? # % < > ' \""
-        )
+        raise Invalid.field("key", KEY_RULE)
     license = License(
         key=key,
         plain_key=leases.plain_key(key),
@@ -140,11 +140,17 @@ def has_standing(status: Status, now: datetime) -> ColumnElement[bool]:
     return is_stored & or_(License.expires_at.is_(None), License.expires_at >= today)
 
 
+def holds(now: datetime) -> ColumnElement[bool]:
+    """`License.holds` as a condition."""
+    return has_standing(Status.ACTIVE, now) | has_standing(Status.PENDING_RENEWAL, now)
+
+
 def find(
     unit: Unit,
     *,
     status: Status | None = None,
     reference: str | None = None,
+    customer_id: int | None = None,
     limit: int,
     offset: int = 0,
 ) -> Page[License]:
@@ -153,6 +159,8 @@ def find(
         query = query.where(has_standing(status, unit.now))
     if reference:
         query = query.join(Customer).where(Customer.reference == reference)
+    if customer_id is not None:
+        query = query.where(License.customer_id == customer_id)
     loading = query.options(selectinload(License.customer), selectinload(License.seats))
     return unit.page(loading, limit, offset)
 

@@ -1,92 +1,136 @@
 """Takes, checks and frees seats, and says so in a signed lease."""
 
-from dataclasses import dataclass
-from datetime import datetime
+from collections.abc import Collection
+from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select, update
 
 from core import leases
 from core.audit.log import Action
-from core.errors import Conflict, Problem
-from core.hub.licenses import issuing, signing
-from core.hub.licenses.tables import License, Seat, SeatKind, SeatOrder, Status
+from core.errors import Conflict, NotFound
+from core.hub.licenses import announcements, issuing, signing, verifications
+from core.hub.licenses.claims import Claim, Grant, Refused, Verdict, objection
+from core.hub.licenses.tables import Check, License, Seat, SeatKind, SeatOrder
+from core.hub.releases.catalogue import LATEST
 from core.leases import Lease, Reason, Token
 from core.store.unit import Unit
 
-_STATUSES = {Reason.FORMAT: 400, Reason.UNKNOWN: 404, Reason.BOUND_ELSEWHERE: 409}
+__all__ = ["Claim", "Refused", "Verdict", "objection"]
 
-
-@dataclass(frozen=True)
-class Claim:
-    """What a holder sends. A pbx adds `sequence`, which grows with each of its requests, and the
-    `serial` of the lease that it holds."""
-
-    license_key: str
-    holder: str
-    kind: SeatKind = SeatKind.DEVICE
-    name: str = ""
-    app_version: str = ""
-    nonce: str = ""
-    sequence: int | None = None
-    serial: int | None = None
-
-
-@dataclass(frozen=True)
-class Verdict:
-    claim: Claim
-    refusal: Reason | None
-    license: License | None = None
-    seat: Seat | None = None
-
-
-class Refused(Problem):
-    code = "invalid_license"
-
-    def __init__(self, reason: Reason, **extra: Token) -> None:
-        super().__init__(leases.EXPLANATIONS[reason], reason=reason, **extra)
-        self.status = _STATUSES.get(reason, 403)
+# Verifying is most of what the hub does, so a good one reads all it needs in this one query.
+_SEATED = (
+    select(
+        *(Seat.id, Seat.license_id, Seat.name, Seat.app_version, Seat.shared_at),
+        *(Seat.serial, Seat.confirmed_serial, Seat.spent_serial, Seat.sequence),
+        *(License.key, License.status, License.expires_at, License.max_connections),
+        *(License.tier, License.client_name, License.version),
+        signing.NEWEST.scalar_subquery().label("signing_key"),
+        LATEST.scalar_subquery().label("latest_version"),
+    )
+    .join_from(License, Seat)
+    .where(License.plain_key == bindparam("key"), Seat.holder == bindparam("holder"), Seat.active)
+    .with_for_update(of=Seat, key_share=True)
+)
+_CHANGE = update(Seat).where(Seat.id == bindparam("seat_id"))
 
 
 class Outdated(Conflict):
     code = "outdated_request"
 
 
+class NoFreeSeat(Conflict):
+    code = "no_free_seat"
+
+
+class SeatNotFound(NotFound):
+    code = "device_not_found"
+
+
 def activate(unit: Unit, claim: Claim) -> Verdict:
-    """Take a seat, or find it already taken by this holder."""
+    """Take a seat, or find it already taken by this holder. Commit a refusal too: it is logged."""
     license, refusal = _license_for(unit, claim, lock=True)
     if license is None or refusal:
-        return Verdict(claim, refusal, license)
+        return verifications.record(unit, Check.ACTIVATE, Verdict(claim, refusal, license))
     if not _is_newest(unit, license, claim):
         raise Outdated("This server has sent a newer request since. Check its clock.")
     seat = _seat_of(unit, license, claim.holder)
-    if seat is None or not seat.active:
-        if taken(unit, license) >= license.max_seats:
-            return Verdict(claim, Reason.BOUND_ELSEWHERE, license)
-        now = {"kind": claim.kind, "active": True, "activated_at": unit.now, "shared_at": None}
-        if seat is None:
-            own = {"license_id": license.id, "holder": claim.holder, "last_seen_at": unit.now}
-            seat = unit.insert(Seat(**own, **now))
-        for name, value in now.items():
-            setattr(seat, name, value)
-        what = f"Activated on {claim.holder}"
-        issuing.record(unit, license, Action.LICENSE_ACTIVATE, what, seat_id=seat.id)
+    is_new = seat is None or not seat.active
+    if seat is None or is_new:
+        try:
+            seat = take(unit, license, claim.holder, claim.kind)
+        except NoFreeSeat:
+            refused = Verdict(claim, Reason.BOUND_ELSEWHERE, license)
+            return verifications.record(unit, Check.ACTIVATE, refused)
     seat.confirmed_serial, seat.spent_serial = 0, seat.serial
-    _see(unit, seat, claim)
-    return Verdict(claim, None, license, seat)
+    for name, value in _sighting(unit, seat, claim).items():
+        setattr(seat, name, value)
+    verdict = Verdict(claim, None, license, seat, Grant.of(license, seat, seat.serial))
+    is_routine = claim.kind is SeatKind.GUILD and not is_new
+    action = Check.VERIFY if is_routine else Check.ACTIVATE
+    return verifications.record(unit, action, verdict, took_seat=is_new)
 
 
-def verify(unit: Unit, claim: Claim) -> Verdict:
-    """Check a seat without ever taking one, so that a server that was moved away stays out."""
+def take(unit: Unit, license: License, holder: str, kind: SeatKind) -> Seat:
+    """The one place where a seat is taken. The license must be locked."""
+    seat = _seat_of(unit, license, holder)
+    if seat and seat.active:
+        return seat
+    before = taken(unit, license)
+    if before >= license.max_seats:
+        raise NoFreeSeat(f"The license has no free seat: its limit is {license.max_seats}.")
+    seat = seat or Seat(license_id=license.id, holder=holder)
+    seat.kind, seat.active, seat.shared_at = kind, True, None
+    seat.activated_at = seat.last_seen_at = unit.now
+    unit.insert(seat)
+    unit.session.expire(license, ["seats"])
+    what = f"Activated on {holder}"
+    issuing.record(unit, license, Action.LICENSE_ACTIVATE, what, seat_id=seat.id)
+    announcements.activated(unit, license, seat, before + 1)
+    return seat
+
+
+def register(unit: Unit, license: License, holder: str, name: str, app_version: str) -> Seat:
+    """Take a seat on a device's behalf. The license must be locked."""
+    if refusal := objection(license, app_version, unit.now):
+        raise Refused(refusal)
+    seat = take(unit, license, holder, SeatKind.DEVICE)
+    seat.name, seat.app_version = name or seat.name, app_version or seat.app_version
+    return seat
+
+
+def verify(unit: Unit, claim: Claim, action: Check = Check.VERIFY) -> Verdict:
+    """Check a seat without ever taking one, so that a server that was moved away stays out.
+
+    A good verdict has a `grant`, but neither the license nor the seat.
+    """
+    unit.flush()
+    wanted = {"key": leases.plain_key(claim.license_key), "holder": claim.holder}
+    row = unit.connection.execute(_SEATED, wanted).first()
+    if (
+        not row
+        or objection(row, claim.app_version, unit.now)
+        or claim.seat_id not in (None, row.id)
+    ):
+        return verifications.record(unit, action, _refusal(unit, claim))
+    changes = _sighting(unit, row, claim) | _follow_serials(unit, row, claim)
+    unit.connection.execute(_CHANGE, {"seat_id": row.id, **changes})
+    verdict = Verdict(
+        claim,
+        None,
+        grant=Grant.of(row, row, changes["serial"]),
+        signing_key=row.signing_key,
+        latest_version=row.latest_version,
+    )
+    return verifications.record(unit, action, verdict)
+
+
+def _refusal(unit: Unit, claim: Claim) -> Verdict:
     license, refusal = _license_for(unit, claim, lock=False)
-    if license is None or refusal:
-        return Verdict(claim, refusal, license)
-    seat = _seat_of(unit, license, claim.holder)
-    if seat is None or not seat.active:
-        is_full = taken(unit, license) >= license.max_seats
-        return Verdict(claim, Reason.BOUND_ELSEWHERE if is_full else Reason.NOT_ACTIVATED, license)
-    _follow_serials(unit, license, seat, claim)
-    _see(unit, seat, claim)
-    return Verdict(claim, None, license, seat)
+    if license and not refusal:
+        seat = _seat_of(unit, license, claim.holder)
+        is_outside = not (seat and seat.active) and taken(unit, license) >= license.max_seats
+        refusal = Reason.BOUND_ELSEWHERE if is_outside else Reason.NOT_ACTIVATED
+    return Verdict(claim, refusal, license, latest_version=unit.connection.scalar(LATEST))
 
 
 def release(unit: Unit, claim: Claim) -> Verdict:
@@ -103,10 +147,31 @@ def release(unit: Unit, claim: Claim) -> Verdict:
     return Verdict(claim, Reason.NOT_ACTIVATED, license, seat)
 
 
-def free(unit: Unit, license: License, seat: Seat) -> None:
-    seat.active = False
-    what = f"Released from {seat.holder}"
-    issuing.record(unit, license, Action.LICENSE_DELETE, what, seat_id=seat.id)
+def free(unit: Unit, license: License, seat: Seat, why: str = "Released from") -> None:
+    if seat.active:
+        seat.active = False
+        issuing.record(
+            unit, license, Action.LICENSE_DELETE, f"{why} {seat.holder}", seat_id=seat.id
+        )
+
+
+def free_by_id(unit: Unit, license: License, seat_id: int) -> None:
+    seat = unit.session.get(Seat, seat_id)
+    if seat is None or seat.license_id != license.id:
+        raise SeatNotFound("The license has no such device.")
+    free(unit, license, seat)
+
+
+def hand_to(unit: Unit, license: License, holders: Collection[str], kind: SeatKind) -> None:
+    """Make these the only holders; with none, free every seat. The license must be locked."""
+    unit.session.expire(license, ["seats"])
+    present, wanted = {seat.holder: seat for seat in license.taken_seats}, set(holders)
+    for holder, seat in present.items():
+        if holder not in wanted:
+            free(unit, license, seat)
+    for holder in holders:
+        if holder not in present:
+            take(unit, license, holder, kind)
 
 
 def taken(unit: Unit, license: License) -> int:
@@ -114,60 +179,64 @@ def taken(unit: Unit, license: License) -> int:
 
 
 def lease(unit: Unit, verdict: Verdict, *, offline: bool = False) -> Token:
-    claim, license, seat = verdict.claim, verdict.license, verdict.seat
-    if verdict.refusal or license is None or seat is None:
+    claim, grant = verdict.claim, verdict.grant
+    if grant is None:
         said = Lease(claim.license_key, claim.holder, claim.nonce, unit.now, verdict.refusal)
     else:
         said = Lease(
-            license.key,
+            grant.key,
             claim.holder,
             claim.nonce,
             unit.now,
-            connections=license.max_connections,
-            expires=license.last_day,
-            tier=license.tier,
-            client_name=license.client_name,
-            version=license.version or claim.app_version,
-            serial=seat.serial,
+            connections=grant.max_connections,
+            expires=grant.last_day,
+            tier=grant.tier,
+            client_name=grant.client_name,
+            version=grant.version or claim.app_version,
+            serial=grant.serial,
             offline=offline,
         )
-    return signing.sign(unit, said)
+    return signing.sign(unit, said, verdict.signing_key)
 
 
-def objection(license: License, app_version: str, now: datetime) -> Reason | None:
-    standing = license.standing(now)
-    if standing in (Status.SUSPENDED, Status.EXPIRED):
-        return Reason(standing)
-    if license.version and app_version and _major(license.version) != _major(app_version):
-        return Reason.WRONG_VERSION
-    return None
+def license_of(unit: Unit, key: str) -> License:
+    """For a client that names no seat; a key that is not known is refused as in an activation."""
+    if license := issuing.with_key(unit, key):
+        return license
+    raise Refused(_why_unknown(key))
 
 
-def _major(version: str) -> str:
-    return version.strip().lstrip("vV").partition(".")[0]
+def _why_unknown(key: str) -> Reason:
+    return Reason.UNKNOWN if leases.looks_generated(key) else Reason.FORMAT
 
 
 def _license_for(unit: Unit, claim: Claim, *, lock: bool) -> tuple[License | None, Reason | None]:
     license = issuing.with_key(unit, claim.license_key, lock=lock)
     if license is None:
-        return None, Reason.UNKNOWN if leases.looks_generated(claim.license_key) else Reason.FORMAT
+        return None, _why_unknown(claim.license_key)
     return license, objection(license, claim.app_version, unit.now)
 
 
 def _seat_of(unit: Unit, license: License, holder: str) -> Seat | None:
     own = select(Seat).where(Seat.license_id == license.id, Seat.holder == holder)
-    return unit.session.scalar(own.with_for_update(key_share=True))
+    fresh = own.with_for_update(key_share=True).execution_options(populate_existing=True)
+    return unit.session.scalar(fresh)
 
 
-def _see(unit: Unit, seat: Seat, claim: Claim) -> None:
-    seat.last_seen_at, seat.ip = unit.now, unit.caller.ip
-    seat.name, seat.app_version = claim.name or seat.name, claim.app_version or seat.app_version
-    seat.serial = max(seat.serial, claim.serial or 0) + 1
-    seat.sequence = max(seat.sequence, claim.sequence or 0)
+def _sighting(unit: Unit, seat: Any, claim: Claim) -> dict[str, Any]:
+    """What a claim changes in its seat, which may be a row of `_SEATED`."""
+    return {
+        "last_seen_at": unit.now,
+        "ip": unit.caller.ip,
+        "name": claim.name or seat.name,
+        "app_version": claim.app_version or seat.app_version,
+        "serial": max(seat.serial, claim.serial or 0) + 1,
+        "sequence": max(seat.sequence, claim.sequence or 0),
+    }
 
 
 def _is_newest(unit: Unit, license: License, claim: Claim) -> bool:
-    """A paused worker's request may arrive after a later one of the same pbx, and must not undo it."""
+    """A paused worker's request may arrive after a later one of its pbx, and must not undo it."""
     if claim.sequence is None:
         return True
     last = unit.session.get(SeatOrder, (license.id, claim.holder))
@@ -178,17 +247,18 @@ def _is_newest(unit: Unit, license: License, claim: Claim) -> bool:
     return True
 
 
-def _follow_serials(unit: Unit, license: License, seat: Seat, claim: Claim) -> None:
+def _follow_serials(unit: Unit, seat: Any, claim: Claim) -> dict[str, Any]:
     """Notice a copied installation, which has the same server id but other leases.
 
     One installation shows the lease it showed last (our answer got lost), or one issued since.
     Any other was given to a second installation.
     """
     if claim.serial is None or (claim.sequence or 0) < seat.sequence:
-        return
+        return {}
     if claim.serial > seat.spent_serial:
-        seat.confirmed_serial, seat.spent_serial = claim.serial, max(seat.serial, claim.serial)
-    elif claim.serial != seat.confirmed_serial and seat.shared_at is None:
-        seat.shared_at = unit.now
-        what = f"Two installations use the activation of {seat.holder}"
-        issuing.record(unit, license, Action.UPDATE, what, seat_id=seat.id)
+        return {"confirmed_serial": claim.serial, "spent_serial": max(seat.serial, claim.serial)}
+    if claim.serial == seat.confirmed_serial or seat.shared_at:
+        return {}
+    what = f"Two installations use the activation of {claim.holder}"
+    issuing.record(unit, issuing.by_id(unit, seat.license_id), Action.UPDATE, what, seat_id=seat.id)
+    return {"shared_at": unit.now}

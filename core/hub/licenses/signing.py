@@ -3,6 +3,8 @@
 from sqlalchemy import select
 
 from core import leases
+from core.audit import log as audit
+from core.audit.log import Action, Category
 from core.hub.licenses.tables import SigningKey
 from core.leases import Lease, Token
 from core.store.unit import Unit
@@ -10,6 +12,10 @@ from core.store.unit import Unit
 _CHAIN = select(
     SigningKey.public_key, SigningKey.encrypted_private_key, SigningKey.endorsement
 ).order_by(SigningKey.id)
+NEWEST = select(SigningKey.public_key).order_by(SigningKey.id.desc()).limit(1)
+
+# The private key and the endorsements of a public key never change, so nothing here goes stale.
+_opened: dict[str, tuple[str, list[dict[str, str]]]] = {}
 
 
 def add_key(unit: Unit) -> SigningKey:
@@ -33,7 +39,23 @@ def public_keys(unit: Unit) -> list[str]:
     return [row.public_key for row in unit.connection.execute(_CHAIN)]
 
 
-def sign(unit: Unit, lease: Lease) -> Token:
-    chain = unit.connection.execute(_CHAIN).all()
-    private_key = unit.service.vault.decrypt(chain[-1].encrypted_private_key)
-    return leases.sign(lease, private_key, [row.endorsement for row in chain[1:]])
+def all_keys(unit: Unit) -> list[SigningKey]:
+    return list(unit.session.scalars(select(SigningKey).order_by(SigningKey.id)))
+
+
+def rotate(unit: Unit) -> SigningKey:
+    """Every process signs with the new key from its next lease on. No pbx needs a change."""
+    key = add_key(unit)
+    audit.record(unit, Category.SECURITY, Action.CREATE, "Rotated the signing key", key_id=key.id)
+    return key
+
+
+def sign(unit: Unit, lease: Lease, newest: str | None = None) -> Token:
+    """A caller that has read `NEWEST` along with something else saves a query."""
+    newest = newest or unit.connection.execute(NEWEST).scalar_one()
+    if newest not in _opened:
+        chain = unit.connection.execute(_CHAIN).all()
+        newest = chain[-1].public_key
+        private_key = unit.service.vault.decrypt(chain[-1].encrypted_private_key)
+        _opened[newest] = private_key, [row.endorsement for row in chain[1:]]
+    return leases.sign(lease, *_opened[newest])

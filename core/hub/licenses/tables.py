@@ -1,15 +1,15 @@
-"""Licenses, the seats taken on them, and the keys that leases are signed with."""
+"""Licenses, their seats, the log of their checks, and the keys that leases are signed with."""
 
 from datetime import date, datetime
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import BigInteger, ForeignKey, UniqueConstraint
+from sqlalchemy import BigInteger, ForeignKey, Index, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from core.hub.customers.tables import Customer
 from core.leases import Tier
-from core.store.base import Table
+from core.store.base import BigId, Table
 
 
 class Status(StrEnum):
@@ -25,6 +25,17 @@ class SeatKind(StrEnum):
     DEVICE = "device"
     GUILD = "guild"
     PBX = "pbx"
+
+
+class Check(StrEnum):
+    ACTIVATE = "activate"
+    VERIFY = "verify"
+    HEARTBEAT = "heartbeat"
+
+
+def standing(status: Status, expires_at: datetime | None, now: datetime) -> Status:
+    is_past = expires_at is not None and expires_at.date() < now.date()
+    return Status.EXPIRED if is_past and status is not Status.SUSPENDED else status
 
 
 class License(Table):
@@ -62,8 +73,26 @@ class License(Table):
         return self.expires_at.date() if self.expires_at else None
 
     def standing(self, now: datetime) -> Status:
-        is_past = self.last_day is not None and self.last_day < now.date()
-        return Status.EXPIRED if is_past and self.status is not Status.SUSPENDED else self.status
+        return standing(self.status, self.expires_at, now)
+
+    def holds(self, now: datetime) -> bool:
+        return self.standing(now) not in (Status.SUSPENDED, Status.EXPIRED)
+
+    @property
+    def type(self) -> str:
+        if self.tier is Tier.TRIAL:
+            return "trial"
+        return "subscription" if self.expires_at else "perpetual"
+
+    @property
+    def issued_at(self) -> datetime:
+        """A license that came from another system may be older than its row."""
+        stated = self.details.get("issued_at")
+        return datetime.fromisoformat(stated) if stated else self.created_at
+
+    @property
+    def taken_seats(self) -> list["Seat"]:
+        return [seat for seat in self.seats if seat.active]
 
     def days_remaining(self, now: datetime) -> int:
         return max((self.last_day - now.date()).days, 0) if self.last_day else 0
@@ -106,6 +135,36 @@ class SeatOrder(Table):
     )
     holder: Mapped[str] = mapped_column(primary_key=True)
     sequence: Mapped[int] = mapped_column(BigInteger)
+
+
+class Verification(Table):
+    """One check of a key, good or not. It outlives its license, so `license_id` binds nothing."""
+
+    __tablename__ = "verifications"
+    __table_args__ = (Index("ix_verifications_plain_key", "plain_key", "at"),)
+
+    id: Mapped[int] = mapped_column(BigId, primary_key=True)
+    at: Mapped[datetime] = mapped_column(index=True)
+    action: Mapped[Check]
+    license_id: Mapped[int | None]
+    license_key: Mapped[str]
+    plain_key: Mapped[str]
+    kind: Mapped[SeatKind]
+    holder: Mapped[str]
+    device_id: Mapped[str]
+    ip: Mapped[str]
+    refusal: Mapped[str | None]
+    took_seat: Mapped[bool]
+
+
+class AnnouncedExpiry(Table):
+    """The license's expiry has been announced. The row goes when it is extended."""
+
+    __tablename__ = "announced_expiries"
+
+    license_id: Mapped[int] = mapped_column(
+        ForeignKey(License.id, ondelete="CASCADE"), primary_key=True
+    )
 
 
 class SigningKey(Table):

@@ -1,0 +1,1 @@
+"""What the staff watch: statistics, anomalies, and a search across everything."""

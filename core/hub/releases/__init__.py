@@ -1,0 +1,1 @@
+"""Released versions of the software, for update checks."""

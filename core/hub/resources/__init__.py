@@ -1,0 +1,1 @@
+"""Pools of things that are allocated to licenses, each to one at most."""
