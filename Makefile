@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: run test lint bench
+.PHONY: run test lint bench drill
 
 run: $(VENV)/installed
 	@exec $(BIN)/sipwrapper up $(ARGS)
@@ -13,6 +13,9 @@ test: $(VENV)/installed-dev
 
 bench: $(VENV)/installed-dev
 	$(BIN)/python -m benchmarks $(ARGS)
+
+drill: $(VENV)/installed-dev
+	$(BIN)/python -m tests.drill $(ARGS)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

@@ -51,14 +51,18 @@ def check_all(run: JobRun) -> None:
     for position, license in enumerate(asked):
         with run.unit() as unit:
             sequence = installation.next_sequence(unit)
+            present = rights.current(unit).with_key(license.license_key)
+            row = unit.session.get(HeldLicense, leases.plain_key(license.license_key))
+        if present is None or row is None:
+            continue
         try:
-            answer = hub_link.ask(run, "verify", license.license_key, sequence, license.serial)
+            answer = hub_link.ask(run, "verify", row.key, sequence, present.serial)
         except HubUnreachable as problem:
             with run.unit() as unit:
                 _note_trouble(unit, asked[position:], problem)
             raise
         with run.unit() as unit:
-            _keep(unit, answer)
+            _keep(unit, answer, replacing=row.sequence)
     with run.finishing() as unit:
         now = rights.current(unit)
         run.result = {"checked": len(asked), "total_connections": now.connections}
@@ -75,11 +79,11 @@ def note_time(run: JobRun) -> Result:
         return {"changed": _audit_changes(unit)}
 
 
-def _keep(unit: Unit, answer: Answer) -> None:
+def _keep(unit: Unit, answer: Answer, *, replacing: int) -> None:
     with installation.changing(unit, hub_time=answer.lease.issued_at):
         row = unit.session.get(HeldLicense, leases.plain_key(answer.lease.license_key))
         # The license may have been removed, or activated anew, since we asked.
-        if row is not None and row.sequence < answer.sequence:
+        if row is not None and row.sequence == replacing:
             row.sequence, row.trouble = answer.sequence, None
             if answer.lease.refusal:
                 row.refusal = answer.token
