@@ -1,6 +1,6 @@
 import pytest
 
-from core.pbx.apply import driving
+from core.pbx.apply import delivery, driving, reports
 from tests.support.applying import ALICE, NORTH, SOUTH, settle
 from tests.support.stand_in_switch import StandInSwitch
 
@@ -10,6 +10,9 @@ def switch(tmp_path, monkeypatch):
     # The stand-in does everything at once, so there is nothing to wait for.
     monkeypatch.setattr(driving, "PROFILE_SECONDS", 0)
     monkeypatch.setattr(driving, "REGISTRATION_SECONDS", 0)
+    # Nor may a busy machine make it look unreachable.
+    monkeypatch.setattr(reports, "_SWITCH_SECONDS", 60)
+    monkeypatch.setattr(delivery, "_COMMAND_SECONDS", 60)
     with StandInSwitch(tmp_path / "conf") as stand_in:
         yield stand_in
 

@@ -85,15 +85,17 @@ def assert_runs(pbx, switch, wanted):
     assert not any("south" in command for command in switch.changes)
 
 
-@pytest.mark.parametrize("then", [NEW, OLD], ids=["carried on", "taken back"])
-def test_apply_killed_at_any_step_is_mended_by_the_next(live, switch, monkeypatch, then):
+@pytest.mark.parametrize("is_taken_back", [False, True])
+def test_apply_killed_at_any_step_is_mended_by_the_next(live, switch, monkeypatch, is_taken_back):
+    present = OLD
     for step in itertools.count(1):
-        change(live, **NEW)
+        other = NEW if present is OLD else OLD
+        change(live, **other)
         if not is_killed_after(step, live, monkeypatch):
             break
-        settle(live, **then)
-        assert_runs(live, switch, then)
-        settle(live, **OLD)
+        present = present if is_taken_back else other
+        settle(live, **present)
+        assert_runs(live, switch, present)
     assert step > 12
 
 
