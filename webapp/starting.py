@@ -49,7 +49,7 @@ def starts_job(view: View) -> View:
 
 def accept(begin: Begin) -> Response:
     """Start the job and answer 202."""
-    return _accepted(_start(begin))
+    return _accepted(start(begin))
 
 
 def result(begin: Begin) -> dict[str, Any]:
@@ -57,7 +57,7 @@ def result(begin: Begin) -> dict[str, Any]:
 
     A client that prefers not to wait gets 202 instead, and this function does not return.
     """
-    job = _start(begin)
+    job = start(begin)
     if "respond-async" in request.headers.get("Prefer", "").lower():
         response = _accepted(job)
         response.headers["Preference-Applied"] = "respond-async"
@@ -108,7 +108,8 @@ def shown(job: Job) -> dict[str, Any]:
     }
 
 
-def _start(begin: Begin) -> Job:
+def start(begin: Begin) -> Job:
+    """Start the job and commit."""
     key = request.headers.get("Idempotency-Key")
     if key is not None and not _IDEMPOTENCY_KEY.fullmatch(key):
         raise Invalid.field("Idempotency-Key", "Must have 1 to 255 printable ASCII characters.")
