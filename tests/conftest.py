@@ -10,6 +10,7 @@ from click.testing import CliRunner
 
 from cli.main import group
 from core.discovery import ServiceName
+from tests.support.browser import Chromium, Visits
 from tests.support.dns_server import DnsServer
 from tests.support.harness import PRESETS, Harness
 from tests.support.processes import Processes
@@ -140,3 +141,19 @@ def sipwrapper():
         return CliRunner().invoke(group, arguments, env=variables, catch_exceptions=False)
 
     return run
+
+
+@pytest.fixture(scope="session")
+def _chromium():
+    chromium = Chromium()
+    yield chromium
+    chromium.close()
+
+
+@pytest.fixture
+def visit(_chromium, start):
+    """`visit(pbx, "/admin/jobs")` gives a signed-in Playwright page. See docs/pages.md."""
+    # It asks for `start` so that pages close before their services do.
+    visits = Visits(_chromium)
+    yield visits
+    visits.close()

@@ -1,4 +1,4 @@
-"""API keys. Only a keyed digest of each is stored."""
+"""API keys and sign-ins. Only a keyed digest of each secret is stored."""
 
 from datetime import datetime
 
@@ -18,3 +18,13 @@ class ApiKey(Table):
     role: Mapped[Role]
     created_at: Mapped[datetime]
     revoked_at: Mapped[datetime | None]
+
+
+class SignIn(Table):
+    """A browser on the pages. `digest` is of its cookie, and `credential` of its key."""
+
+    __tablename__ = "sign_ins"
+
+    digest: Mapped[str] = mapped_column(primary_key=True)
+    credential: Mapped[str]
+    expires_at: Mapped[datetime]

@@ -33,11 +33,14 @@ class Statistics:
     top_ips: list[Address]
 
 
+def categories(service: ServiceName) -> list[Category]:
+    return [each for each in Category if service is ServiceName.HUB or each not in _HUB_ONLY]
+
+
 def between(unit: Unit, since: datetime | None = None, until: datetime | None = None) -> Statistics:
     within = Filter(since=since, until=until).conditions()
     counts = tallies.kinds(unit, since, until)
-    is_hub = unit.service.name is ServiceName.HUB
-    by_category = {each.value: 0 for each in Category if is_hub or each not in _HUB_ONLY}
+    by_category = {each.value: 0 for each in categories(unit.service.name)}
     for row in counts:
         by_category[row.category] += row.entries
     busiest = tallies.busiest_addresses(unit, since, until, _LISTED)

@@ -44,6 +44,10 @@ def find(
     return unit.page(query, limit, offset)
 
 
+def kinds_present(unit: Unit) -> list[str]:
+    return sorted(unit.session.scalars(select(Job.kind).distinct()))
+
+
 def wait(service: Service, job_id: str, seconds: float, until: Callable[[Job], bool]) -> Job:
     """The job once `until` holds or time is up. No store connection is kept in between."""
     deadline = time.monotonic() + seconds
