@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: run test lint bench drill
+.PHONY: run test lint bench drill docs
 
 run: $(VENV)/installed
 	@exec $(BIN)/sipwrapper up $(ARGS)
@@ -16,6 +16,9 @@ bench: $(VENV)/installed-dev
 
 drill: $(VENV)/installed-dev
 	$(BIN)/python -m tests.drill $(ARGS)
+
+docs: $(VENV)/installed-dev
+	$(BIN)/python -m tests.contract.documents
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
