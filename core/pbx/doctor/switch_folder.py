@@ -19,7 +19,9 @@ _USUAL_USER = "freeswitch"
 
 def check(service: Service, switch_user: str | None) -> Finding:
     folder, me = Folder.of(service), user_name(os.geteuid())
-    take_over = f"chown -R {me} {shlex.quote(str(folder.path))}, if the pbx runs as {me}."
+    take_over = (
+        f"Run this as the pbx's user. If you do: chown -R {me} {shlex.quote(str(folder.path))}"
+    )
     try:
         text = folder.link.read_text(errors="replace")
     except FileNotFoundError:
