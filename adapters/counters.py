@@ -23,8 +23,11 @@ def hit(broker: Broker, name: str, window_seconds: int) -> Count:
     key = broker.key(f"count:{name}")
 
     def shared(client: Any) -> Count:
-        steps = client.pipeline().set(key, 0, ex=window_seconds, nx=True).incr(key).pttl(key)
-        _, hits, milliseconds = steps.execute()
+        hits, milliseconds = client.pipeline(transaction=False).incr(key).pttl(key).execute()
+        # Whoever finds a count without an end gives it one, even if its first process died.
+        if milliseconds == -1:
+            client.expire(key, window_seconds)
+            return Count(hits, window_seconds)
         return Count(hits, max(milliseconds, 0) / 1000)
 
     return broker.attempt(shared) or _hit_locally(key, window_seconds)

@@ -3,6 +3,7 @@
 import secrets
 import string
 from dataclasses import dataclass
+from functools import lru_cache
 
 from sqlalchemy import bindparam, select
 
@@ -15,6 +16,7 @@ from core.discovery import ServiceName
 from core.errors import Invalid, NotFound
 from core.service import Service
 from core.store.unit import Unit
+from core.vault import Vault
 
 _PRESETS = {
     ServiceName.PBX: [(settings.ADMIN_KEY, "admin", Role.ADMIN)],
@@ -45,13 +47,20 @@ class NewKey:
 
 
 def digest(service: Service, key: str) -> str:
-    return service.vault.sign("api-key", key.strip())
+    return _digest(service.vault, key)
+
+
+def _digest(vault: Vault, key: str) -> str:
+    return vault.sign("api-key", key.strip())
+
+
+_preset_digest = lru_cache(maxsize=16)(_digest)
 
 
 def presets(service: Service) -> list[Holder]:
     """Keys from the environment. They have no row, unless one revokes them."""
     return [
-        Holder(user, role, digest(service, key))
+        Holder(user, role, _preset_digest(service.vault, key))
         for setting, user, role in _PRESETS[service.name]
         if (key := service.settings[setting])
     ]
