@@ -76,3 +76,10 @@ def test_another_process_counts_on(start, processes):
     finally:
         broker.client.delete(broker.key("count:rate:client:127.0.0.1"))
         broker.close()
+
+
+def test_a_window_ends_even_if_its_first_count_was_left_without_an_end(hub):
+    broker = hub.service.broker
+    broker.client.set(broker.key("count:left"), 7)
+    assert counters.hit(broker, "left", 3600).hits == 8
+    assert 0 < broker.client.ttl(broker.key("count:left")) <= 3600
