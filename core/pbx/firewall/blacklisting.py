@@ -38,7 +38,7 @@ def block(run: JobRun, ip: str) -> None:
         stored.lock(unit)
         rule = stored.section(unit, AutoBlacklist)
         run.result = {"ip": ip, "blocked": False}
-        if not rule.enabled or entries.covering(unit, ip):
+        if not rule.enabled or entries.covering(unit, [ip]):
             return
         if why := Protected(unit).reason(ip):
             security_log.record(unit, Incident.SPARED, ip, f"Not blocked: it {why}")

@@ -1,8 +1,9 @@
 """Finds entries of the blacklist."""
 
+from collections.abc import Iterable, Iterator
 from ipaddress import ip_address, ip_network
 
-from sqlalchemy import or_, select
+from sqlalchemy import select
 
 from core.errors import NotFound
 from core.pbx.telephony.tables import BlacklistRow
@@ -23,11 +24,18 @@ def required(unit: Unit, ip: str) -> BlacklistRow:
     raise NotBlacklisted(f"{ip} is not on the blacklist. Add it there first.")
 
 
-def covering(unit: Unit, ip: str) -> BlacklistRow | None:
-    """The narrowest entry that holds an address."""
+def covering(unit: Unit, ips: Iterable[str]) -> dict[str, BlacklistRow]:
+    """The narrowest entry that holds each address. One that is not blacklisted is left out."""
+    networks = unit.session.scalars(select(BlacklistRow.ip).where(BlacklistRow.ip.contains("/")))
+    prefixes = sorted({int(each.rpartition("/")[2]) for each in networks}, reverse=True)
+    names = {ip: [ip, *_networks_around(ip, prefixes)] for ip in ips}
+    wanted = BlacklistRow.ip.in_({name for each in names.values() for name in each})
+    rows = {row.ip: row for row in unit.session.scalars(select(BlacklistRow).where(wanted))}
+    return {ip: rows[name] for ip, each in names.items() for name in reversed(each) if name in rows}
+
+
+def _networks_around(ip: str, prefixes: list[int]) -> Iterator[str]:
     address = ip_address(ip)
-    prefixes = range(address.max_prefixlen)
-    names = [str(ip_network((address, prefix), strict=False)) for prefix in prefixes]
-    holding = select(BlacklistRow).where(or_(BlacklistRow.ip == ip, BlacklistRow.ip.in_(names)))
-    found = unit.session.scalars(holding)
-    return max(found, key=lambda entry: ip_network(entry.ip).prefixlen, default=None)
+    for prefix in prefixes:
+        if prefix < address.max_prefixlen:
+            yield str(ip_network((address, prefix), strict=False))

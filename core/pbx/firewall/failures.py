@@ -1,7 +1,8 @@
 """Logs failed attempts, counts them by address, and asks for a ban at the threshold."""
 
+from collections import defaultdict
 from collections.abc import Sequence
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from sqlalchemy import select, update
 
@@ -15,42 +16,44 @@ from core.store.unit import Unit
 
 
 def note(unit: Unit, failures: Sequence[Failure]) -> None:
-    """The caller holds the configuration's lock."""
-    by_address: dict[str, list[Failure]] = {}
+    """The caller holds the configuration's lock, so a batch gets by with a few queries."""
+    if not failures:
+        return
+    listed = entries.covering(unit, {each.ip for each in failures})
+    refused: dict[BlacklistRow, list[Failure]] = defaultdict(list)
     for failure in failures:
-        by_address.setdefault(failure.ip, []).append(failure)
-    for ip, attempts in by_address.items():
-        if entry := entries.covering(unit, ip):
-            _count_refusals(unit, entry, attempts)
-        else:
-            _weigh(unit, ip, attempts)
+        if failure.ip in listed:
+            refused[listed[failure.ip]].append(failure)
+    for entry, attempts in refused.items():
+        _count_refusals(unit, entry, attempts)
+    if others := [each for each in failures if each.ip not in listed]:
+        _weigh(unit, others)
 
 
-def _weigh(unit: Unit, ip: str, attempts: list[Failure]) -> None:
+def _weigh(unit: Unit, failures: list[Failure]) -> None:
     rule = stored.section(unit, AutoBlacklist)
     window = timedelta(seconds=rule.time_window)
-    # Or forged packets could have an office's phones locked out.
-    has_phone = protection.has_phone(unit, ip)
-    unweighed = (
-        SecurityEntry.ip == ip,
-        SecurityEntry.counts.is_(True),
-        SecurityEntry.timestamp > attempts[0].at - window,
-    )
-    recent = list(unit.session.scalars(select(SecurityEntry.timestamp).where(*unweighed)))
-    for attempt in attempts:
-        counts = not (attempt.forgeable and has_phone)
-        security_log.record(
-            unit, Incident.AUTH_FAILURE, ip, attempt.details, at=attempt.at, counts=counts
-        )
+    ips = {each.ip for each in failures}
+    offices = protection.with_phones(unit, ips)
+    unweighed = (SecurityEntry.counts.is_(True), SecurityEntry.timestamp > failures[0].at - window)
+    recent: dict[str, list[datetime]] = defaultdict(list)
+    earlier = select(SecurityEntry.ip, SecurityEntry.timestamp).where(SecurityEntry.ip.in_(ips))
+    for ip, moment in unit.session.execute(earlier.where(*unweighed)):
+        recent[ip].append(moment)
+    for failure in failures:
+        ip, at = failure.ip, failure.at
+        # Or forged packets could have an office's phones locked out.
+        counts = not (failure.forgeable and ip in offices)
+        security_log.record(unit, Incident.AUTH_FAILURE, ip, failure.details, at=at, counts=counts)
         if not counts:
             continue
-        recent = [moment for moment in recent if moment > attempt.at - window] + [attempt.at]
-        if len(recent) >= rule.threshold:
-            details = f"{len(recent)} failures in {rule.time_window} s. {attempt.details}"
-            security_log.record(unit, Incident.BRUTE_FORCE, ip, details, at=attempt.at)
+        recent[ip] = [moment for moment in recent[ip] if moment > at - window] + [at]
+        if len(recent[ip]) >= rule.threshold:
+            details = f"{len(recent.pop(ip))} failures in {rule.time_window} s. {failure.details}"
+            security_log.record(unit, Incident.BRUTE_FORCE, ip, details, at=at)
             unit.flush()
-            unit.connection.execute(update(SecurityEntry).where(*unweighed).values(counts=False))
-            recent = []
+            weighed = update(SecurityEntry).where(SecurityEntry.ip == ip, *unweighed)
+            unit.connection.execute(weighed.values(counts=False))
             if rule.enabled:
                 blacklisting.request(unit, ip)
 

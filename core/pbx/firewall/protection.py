@@ -51,9 +51,9 @@ def remember(unit: Unit, sightings: Iterable[Sighting]) -> None:
         )
 
 
-def has_phone(unit: Unit, ip: str) -> bool:
-    phones = select(KnownAddress).where(KnownAddress.ip == ip, KnownAddress.gateway == "")
-    return bool(unit.count(phones))
+def with_phones(unit: Unit, ips: Iterable[str]) -> set[str]:
+    phones = select(KnownAddress.ip).where(KnownAddress.ip.in_(ips), KnownAddress.gateway == "")
+    return set(unit.session.scalars(phones))
 
 
 def look_up_providers(run: JobRun, *, strict: bool) -> None:

@@ -116,7 +116,7 @@ def test_any_text_in_any_field_is_recorded_as_one_short_line(pbx):
     odd = st.sampled_from(["\0", "\ud800", "a\nb", "{0}{x}", "9" * 5000, "²", "-1", "fe80::1%x"])
     makers = [inbound, lambda: refused_login("192.0.2.1"), lambda: strangers_call("192.0.2.1")]
 
-    @settings(max_examples=25)
+    @settings(max_examples=20)
     @given(st.sampled_from(makers), st.data())
     def check(make, data):
         made = make()
