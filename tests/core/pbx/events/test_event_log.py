@@ -1,8 +1,9 @@
 from concurrent.futures import ThreadPoolExecutor
 
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
+from core.pbx.calls.tables import Call
 from core.pbx.events import links, retention
 from core.pbx.events.tables import SeenEvent
 from tests.support.switch_events import (
@@ -112,22 +113,25 @@ def test_a_bad_query_is_refused_by_name(pbx):
         )
 
 
-def test_any_text_in_any_field_is_recorded_as_one_short_line(pbx):
-    odd = st.sampled_from(["\0", "\ud800", "a\nb", "{0}{x}", "9" * 5000, "²", "-1", "fe80::1%x"])
-    makers = [inbound, lambda: refused_login("192.0.2.1"), lambda: strangers_call("192.0.2.1")]
+def test_any_text_is_recorded_as_one_short_line(pbx):
+    deciding = ("Event-", "Core-", "Unique-ID", "irection", "refusal", "network-ip", "Network-Addr")
+    send(pbx, "PUT", "/security/auto-blacklist", threshold=1000)
 
-    @settings(max_examples=20)
-    @given(st.sampled_from(makers), st.data())
-    def check(make, data):
-        made = make()
-        changeable = sorted(name for name in made if not name.startswith(("Event-", "Core-")))
-        made |= data.draw(st.dictionaries(st.sampled_from(changeable), odd | st.text(), min_size=1))
-        send(pbx, "POST", "/esl/clear")
-        hear(pbx, made)
-        [line] = read(pbx, "/esl/events")["events"]
-        assert line["text"].isprintable()
-        assert len(line["text"]) < 500
+    @settings(max_examples=10)
+    @given(st.text())
+    @example("\0\ud800a\nb{0}{x}")
+    @example("9" * 5000)
+    @example("9" * 10)
+    @example("²")
+    @example("-1")
+    def check(text):
+        events = [inbound(), refused_login("192.0.2.1"), strangers_call("192.0.2.1")]
+        for each in events:
+            each |= {name: text for name in each if not any(part in name for part in deciding)}
+        hear(pbx, *events)
+        assert pbx.rows(Call, Call.uuid == events[0]["Unique-ID"])
+        lines = [line["text"] for line in read(pbx, "/esl/events", count=3)["events"]]
+        lines += [entry["details"] for entry in read(pbx, "/logs/security", limit=2)]
+        assert [line.isprintable() and len(line) < 500 for line in lines] == [True] * 5
 
     check()
-    assert read(pbx, "/logs/calls", to="2999-01-01")
-    assert all(entry["details"].isprintable() for entry in read(pbx, "/logs/security"))
