@@ -15,7 +15,9 @@ TICK_SECONDS = 1.0
 
 def run(service: Service, stop: Stop) -> None:
     schedules = registry.schedules(service)
-    presence = Presence(service, "clock")
+    # Readiness learns from this which queues need a worker.
+    queues = sorted({actor.kind.queue for actor in registry.actors(service).values()})
+    presence = Presence(service, "clock", queues)
     log.info("Keeping %d schedules", len(schedules))
     while True:
         with surviving("keep time"):

@@ -15,7 +15,7 @@ from sqlalchemy.orm import aliased
 from core import logs
 from core.caller import Caller
 from core.errors import Problem
-from core.jobs import endings, queueing
+from core.jobs import endings, outcomes, queueing
 from core.jobs.kinds import JobKind
 from core.jobs.settings import LEASE_SECONDS
 from core.jobs.tables import IS_RUNNING, Job, State
@@ -149,11 +149,13 @@ def perform(run: JobRun, body: Body) -> None:
     context = logs.request_id.set(run.caller.request_id)
     fields = {"job_id": run.job_id, "kind": run.kind.name, "attempt": run.attempt}
     try:
-        outcome = _attempt(run, body)
+        code = _attempt(run, body)
+        outcome = code if code == "succeeded" else f"failed: {code}"
     except LeaseLost:
-        outcome = "was given to another worker"
-    except StoreUnavailable:
-        outcome = "could not be recorded, and will be rescued"
+        code, outcome = "lease_lost", "was given to another worker"
+    except StoreUnavailable as problem:
+        code, outcome = problem.code, "could not be recorded, and will be rescued"
+    outcomes.count(run.service.broker, run.kind.name, code, time.monotonic() - run.began)
     level = logging.DEBUG if run.finished and run.kind.routine else logging.INFO
     fields["seconds"] = round(time.monotonic() - run.began, 3)
     log.log(level, "Job %s %s", run.kind.name, outcome, extra={"fields": fields})
@@ -179,7 +181,7 @@ def _attempt(run: JobRun, body: Body) -> str:
         )
     with run.service.unit(run.caller) as unit:
         endings.after_problem(unit, _held(unit, run), problem)
-    return f"failed: {problem.code}"
+    return problem.code
 
 
 def _held(unit: Unit, run: JobRun) -> Job:

@@ -5,7 +5,7 @@ from datetime import timedelta
 from sqlalchemy import select
 
 from adapters.broker import WakeUp
-from core.jobs import endings
+from core.jobs import endings, outcomes
 from core.jobs.kinds import KINDS, JobKind, Queue
 from core.jobs.running import JobRun, Result
 from core.jobs.settings import RETENTION_DAYS
@@ -47,6 +47,8 @@ def rescue(service: Service) -> list[Job]:
             if job := unit.session.scalar(one):
                 endings.after_crash(unit, job)
                 rescued.append(job)
+    for job in rescued:
+        outcomes.count(service.broker, job.kind, endings.WorkerLost.code)
     return rescued
 
 
