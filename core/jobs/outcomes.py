@@ -5,6 +5,7 @@ Job rows cannot give these: they are removed after a while, and a counter must n
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
+from typing import Any
 
 from adapters.broker import Broker
 
@@ -24,13 +25,13 @@ class Outcomes:
 def count(broker: Broker, kind: str, outcome: str, seconds: float | None = None) -> None:
     """`outcome` is `succeeded` or an error's code. An attempt whose worker died has no duration."""
     bound = "" if seconds is None else next(it for it in BOUNDS if seconds <= it)
-    key = broker.key(_KEY)
-    broker.attempt(
-        lambda client: client.pipeline(transaction=False)
-        .hincrby(key, f"{kind} {outcome} {bound}", 1)
-        .hincrbyfloat(key, kind, seconds or 0)
-        .execute()
-    )
+
+    def add(client: Any) -> None:
+        steps = client.pipeline(transaction=False)
+        steps.hincrby(broker.key(_KEY), f"{kind} {outcome} {bound}", 1)
+        steps.hincrbyfloat(broker.key(_KEY), kind, seconds or 0).execute()
+
+    broker.attempt(add)
 
 
 def read(broker: Broker) -> dict[str, Outcomes] | None:

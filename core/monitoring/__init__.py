@@ -1,0 +1,1 @@
+"""Metrics and readiness, read from what all processes share."""

@@ -1,0 +1,9 @@
+"""Readiness."""
+
+from marshmallow import fields
+
+from schemas.base import Schema
+
+
+class ReadySchema(Schema):
+    status = fields.String(metadata={"example": "ready"})
