@@ -8,7 +8,7 @@ from sqlalchemy import select
 from core.audit import log as audit
 from core.audit.log import Action, Category
 from core.errors import Conflict, NotFound
-from core.jobs import endings
+from core.jobs import endings, queueing
 from core.jobs.kinds import KINDS
 from core.jobs.tables import Job, State
 from core.service import Service
@@ -51,7 +51,7 @@ def kinds_present(unit: Unit) -> list[str]:
 def wait(service: Service, job_id: str, seconds: float, until: Callable[[Job], bool]) -> Job:
     """The job once `until` holds or time is up. No store connection is kept in between."""
     deadline = time.monotonic() + seconds
-    with service.broker.watch(f"job:{job_id}") as pause:
+    with service.broker.watch(queueing.topic(job_id)) as pause:
         while True:
             with service.reading() as unit:
                 job = get(unit, job_id)

@@ -89,7 +89,11 @@ def wake_next(unit: Unit, unique: str | None) -> None:
 
 def announce(unit: Unit, job_id: str) -> None:
     """Tell waiting requests, after the commit, that the job has changed."""
-    unit.after_commit(lambda: unit.service.broker.announce(f"job:{job_id}"))
+    unit.after_commit(lambda: unit.service.broker.announce(topic(job_id)))
+
+
+def topic(job_id: str) -> str:
+    return f"job:{job_id}"
 
 
 def once(unit: Unit, key: str, request_digest: str, begin: Callable[[], Job]) -> Job:

@@ -85,17 +85,21 @@ class JobRun:
         """The last step: its effect, `result` and the job's success are committed together."""
         with self.service.unit(self.caller) as unit:
             yield unit
-            self._hold(
-                unit,
-                state=State.SUCCEEDED,
-                result=self.result,
-                finished_at=self.service.now(),
-                lease_token=None,
-                lease_until=None,
-            )
+            self._hold(unit, **self._success())
             queueing.announce(unit, self.job_id)
             queueing.wake_next(unit, self._unique_key)
         self.finished = True
+
+    def finish(self) -> None:
+        """Succeed without a last effect."""
+        if self._unique_key is not None:
+            with self.finishing():
+                return
+        parameters = {"job_id": self.job_id, "token": self.token, **self._success()}
+        if self.service.store.update_alone(_WHILE_HELD, parameters) is None:
+            raise LeaseLost
+        self.finished = True
+        self.service.broker.announce(queueing.topic(self.job_id))
 
     def progress(self, done: int, total: int | None) -> None:
         """Report how far the job is. It stops here if it was cancelled."""
@@ -104,6 +108,10 @@ class JobRun:
     def check(self) -> None:
         """Stop here if the job was cancelled or its lease is lost."""
         self._checkpoint()
+
+    def _success(self) -> dict[str, Any]:
+        ended = {"state": State.SUCCEEDED, "result": self.result, "finished_at": self.service.now()}
+        return {**ended, "lease_token": None, "lease_until": None}
 
     def _checkpoint(self, **values: Any) -> None:
         with self.service.unit(self.caller, durable=False) as unit:
@@ -126,19 +134,12 @@ def _lease_end(service: Service) -> datetime:
 
 def claim(service: Service, kind: JobKind, job_id: str) -> JobRun | None:
     """None if the job is not waiting, not due, or behind another with its unique key."""
-    token = secrets.token_hex(8)
+    token, now = secrets.token_hex(8), service.now()
+    lease = {"lease_token": token, "lease_until": _lease_end(service)}
+    values = {"job_id": job_id, "now": now, "started_at": now, "error": None, **lease}
     try:
         # If a power cut undoes a claim, the job is simply still queued.
-        with service.unit(durable=False) as unit:
-            values = {
-                "job_id": job_id,
-                "now": unit.now,
-                "started_at": unit.now,
-                "lease_token": token,
-                "lease_until": _lease_end(service),
-                "error": None,
-            }
-            row = unit.connection.execute(_CLAIM, values).first()
+        row = service.store.update_alone(_CLAIM, values, durable=False)
     except IntegrityError:
         return None
     return None if row is None else JobRun(service, kind, job_id, token, row)
@@ -166,8 +167,8 @@ def _attempt(run: JobRun, body: Body) -> str:
     try:
         returned = body(run, **run.arguments)
         if not run.finished:
-            with run.finishing():
-                run.result = returned or run.result
+            run.result = returned or run.result
+            run.finish()
         return "succeeded"
     except StoreUnavailable:
         # Not the job's fault, so it uses up no attempt: its lease runs out and it is rescued.

@@ -1,13 +1,25 @@
 """Connections to SQLite or PostgreSQL, set up so that both give the same guarantees."""
 
 import logging
+import select
 import sqlite3
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
-from sqlalchemy import URL, Connection, Engine, create_engine, event, exc
+from sqlalchemy import (
+    URL,
+    Connection,
+    Engine,
+    Row,
+    Update,
+    create_engine,
+    event,
+    exc,
+    literal_column,
+)
 from tenacity import retry, retry_if_exception_type, stop_after_delay, wait_random
 
 from core.errors import Unavailable
@@ -42,17 +54,36 @@ class Store:
     @contextmanager
     def transaction(self, *, write: bool, durable: bool = True) -> Iterator[Connection]:
         """A power cut may undo a transaction that is not `durable`, until a durable one follows."""
+        with self._connection(write=write, durable=durable) as connection, connection.begin():
+            if not durable and not self.is_sqlite:
+                connection.exec_driver_sql("SET LOCAL synchronous_commit = off")
+            yield connection
+
+    def update_alone(
+        self, statement: Update, parameters: dict[str, Any], *, durable: bool = True
+    ) -> Row[*tuple[Any, ...]] | None:
+        """A transaction of one UPDATE with RETURNING. On PostgreSQL it takes one round trip."""
+        if self.is_sqlite:
+            with self.transaction(write=True, durable=durable) as connection:
+                return connection.execute(statement, parameters).first()
+        with self._connection(write=True, durable=durable) as connection:
+            driver: Any = connection.connection.driver_connection
+            driver.autocommit = True
+            try:
+                chosen = statement if durable else _without_waiting_for_the_disk(statement)
+                return connection.execute(chosen, parameters).first()
+            finally:
+                if not driver.closed:
+                    driver.autocommit = False
+
+    @contextmanager
+    def _connection(self, *, write: bool, durable: bool) -> Iterator[Connection]:
+        takes_turn = write and self.is_sqlite
+        if takes_turn and not self._turn.acquire(timeout=_WAIT_SECONDS):
+            raise StoreUnavailable("The store is busy.", retry_after=5)
         try:
-            with ExitStack() as stack:
-                if write and self.is_sqlite:
-                    if not self._turn.acquire(timeout=_WAIT_SECONDS):
-                        raise StoreUnavailable("The store is busy.", retry_after=5)
-                    stack.callback(self._turn.release)
-                connection = stack.enter_context((self.writer if write else self.reader).connect())
+            with (self.writer if write else self.reader).connect() as connection:
                 connection.info["durable"] = durable
-                stack.enter_context(connection.begin())
-                if not durable and not self.is_sqlite:
-                    connection.exec_driver_sql("SET LOCAL synchronous_commit = off")
                 yield connection
         except (exc.SQLAlchemyError, sqlite3.OperationalError) as error:
             if not _is_outage(error):
@@ -60,10 +91,18 @@ class Store:
             cause = str(getattr(error, "orig", error)).strip().partition("\n")[0]
             log.error("The store failed: %s", cause)
             raise StoreUnavailable(f"The store is not available: {cause}", retry_after=5) from error
+        finally:
+            if takes_turn:
+                self._turn.release()
 
     def close(self) -> None:
         self.reader.dispose()
         self.writer.dispose()
+
+
+@cache
+def _without_waiting_for_the_disk(statement: Update) -> Update:
+    return statement.returning(literal_column("set_config('synchronous_commit', 'off', true)"))
 
 
 def _is_outage(error: Exception) -> bool:
@@ -79,20 +118,30 @@ def _postgres(url: URL, pool: dict[str, Any], *, write: bool) -> Engine:
             f"-c idle_in_transaction_session_timeout={_WAIT_SECONDS}s",
             f"-c lock_timeout={_WAIT_SECONDS + 5}s",
         ]
-    return create_engine(
+    engine = create_engine(
         url,
         **pool,
-        pool_pre_ping=True,
         isolation_level="READ COMMITTED" if write else "REPEATABLE READ",
         connect_args={
             "options": " ".join(options).strip(),
             "connect_timeout": 5,
             "client_encoding": "utf8",
+            "tcp_user_timeout": _WAIT_SECONDS * 1000,
             "keepalives_idle": 10,
             "keepalives_interval": 3,
             "keepalives_count": 3,
         },
     )
+
+    @event.listens_for(engine, "checkout")
+    def drop_if_closed(connection: Any, _record: object, _proxy: object) -> None:
+        # A server speaks to an idle connection only to close it. Looking costs no round trip.
+        news = select.poll()
+        news.register(connection.fileno(), select.POLLIN)
+        if news.poll(0):
+            raise exc.InvalidatePoolError("the server closed the connection")
+
+    return engine
 
 
 # Switching a new file to WAL ignores the busy time-out when two processes do it at once.
