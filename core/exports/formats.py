@@ -16,8 +16,8 @@ DELIMITERS = (",", ";", "\t")
 Rows = Sequence[Sequence[Any]]
 
 # A spreadsheet may skip blanks before the sign, and takes the full-width signs for plain ones.
-_FORMULA_SIGNS = tuple("=+-@＝＋－＠")
-_SUSPECT_START = re.compile(rf"\0[\s{re.escape(''.join(_FORMULA_SIGNS))}]")
+FORMULA_SIGNS = tuple("=+-@＝＋－＠")
+_SUSPECT_START = re.compile(rf"\0[\s{re.escape(''.join(FORMULA_SIGNS))}]")
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ def _cell(value: Any) -> Any:
     if isinstance(value, date):
         return _plain(value)
     if isinstance(value, str) and (
-        value.lstrip().startswith(_FORMULA_SIGNS) or value.startswith(("\t", "\r"))
+        value.lstrip().startswith(FORMULA_SIGNS) or value.startswith(("\t", "\r"))
     ):
         return f"'{value}"
     return value
