@@ -28,7 +28,7 @@ class Draft:
 
     def check(self, facts: Facts, what: str) -> None:
         for name, value in facts.items():
-            said = self.facts.get(name, value)
+            said: str = self.facts.get(name, value)
             if said != value and not (name in _IDENTIFYING and folded(said) == folded(value)):
                 raise Invalid.field(name, f"Differs for the same {what}, first in row {self.row}.")
 
