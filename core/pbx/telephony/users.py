@@ -48,7 +48,7 @@ def create(unit: Unit, user: User) -> None:
 
 
 def update(unit: Unit, kind: type[User], username: str, changes: Changes) -> None:
-    """Routes follow another name, and another number if the user takes nobody else's calls so."""
+    """Routes follow a new name, and a new number unless another user has either number."""
     stored.lock(unit)
     row = _row(unit, kind, username)
     old: User = rows.item(unit, kind, row)
