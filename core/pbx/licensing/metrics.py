@@ -1,6 +1,7 @@
 """Metrics of the held licenses."""
 
 from collections.abc import Iterator
+from datetime import UTC, datetime, time
 
 from prometheus_client.core import Metric
 
@@ -18,5 +19,6 @@ def collect(service: Service) -> Iterator[Metric]:
     if held.grace_seconds_left is not None:
         meaning = "Until the first license lapses if the hub stays away."
         yield gauge("license_grace_seconds", meaning, held.grace_seconds_left)
-    if days := [each.days_remaining for each in held.licenses if each.licensed and each.expires]:
-        yield gauge("license_days_left", "Until the first valid license expires.", min(days))
+    if last_days := [each.expires for each in held.licenses if each.licensed and each.expires]:
+        end = datetime.combine(min(last_days), time.max, UTC).timestamp()
+        yield gauge("license_expiry_timestamp_seconds", "When the first license expires.", end)

@@ -1,4 +1,5 @@
 import json
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from sqlalchemy import text
@@ -75,6 +76,23 @@ def test_the_clock_seals_more_than_a_batch(hub, monkeypatch):
     hub.tick()
     assert hub.rows(Seal, Seal.position.is_(None)) == []
     assert found(hub) == []
+
+
+def test_writers_look_ups_and_sealing_at_once_lose_nothing(hub):
+    def write(number):
+        for _ in range(8):
+            record(hub, 1, Action.LOGIN, f"Admin login from 192.0.2.{number}", f"192.0.2.{number}")
+
+    with ThreadPoolExecutor(4) as pool:
+        writers = [pool.submit(write, number) for number in range(4)]
+        while not all(writer.done() for writer in writers):
+            assert hub.run(chain.SEAL).state == "succeeded"
+    for writer in writers:
+        writer.result()
+    hub.run(chain.SEAL)
+    result = check(hub)
+    assert (result["intact"], result["unchained"]) == (True, 0)
+    assert hub.client.get("/api/v1/audit/stats").json["total_logins"] == 32
 
 
 def test_an_edit_of_any_column_names_its_entry(pbx):
