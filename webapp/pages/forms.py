@@ -1,7 +1,7 @@
 """Reads forms and filters through a schema, and keeps what was typed and what was wrong with it."""
 
-from collections.abc import Collection
-from contextlib import suppress
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from typing import Any
@@ -80,6 +80,17 @@ def query(schema: Schema) -> Any:
     except ValidationError as error:
         g.setdefault("refusal", Refusal(parsing.invalid(error.messages)))
         return schema.load({name: it for name, it in given.items() if name not in error.messages})
+
+
+@contextmanager
+def blaming(name: str, *codes: str) -> Iterator[None]:
+    """Show a refusal with one of these codes at the field `name`; without codes, any refusal."""
+    try:
+        yield
+    except Problem as problem:
+        if problem.code in codes or not (codes or problem.temporary):
+            problem.extra["errors"] = {name: [problem.detail]}
+        raise
 
 
 def _given(

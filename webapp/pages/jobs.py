@@ -1,7 +1,6 @@
 """Pages to watch and steer jobs."""
 
 from contextlib import suppress
-from datetime import timedelta
 from typing import Any
 
 from flask import request
@@ -41,7 +40,7 @@ def show_jobs() -> Response:
 @pages.menu("Schedules", order=81, group="System")
 def show_schedules() -> Response:
     schedules = [
-        (each, timedelta(seconds=each.period_seconds), reading().session.get(Job, each.last_job_id))
+        (each, reading().session.get(Job, each.last_job_id))
         for each in periodic.upcoming(reading())
     ]
     return render("schedules.html", schedules=schedules)

@@ -39,8 +39,9 @@ def relative(value: datetime | str | None) -> str:
     return _TIME.format(local.isoformat(), f"{local:%Y-%m-%d %H:%M:%S}", text)
 
 
-def span(length: timedelta) -> str:
-    seconds = max(0, length.total_seconds())
+def span(length: timedelta | int) -> str:
+    """A number counts in seconds."""
+    seconds = max(0, length.total_seconds() if isinstance(length, timedelta) else length)
     name, size = next((it for it in _SPANS if seconds >= it[1]), _SPANS[-1])
     return counted(round(seconds / size), name)
 
@@ -58,12 +59,16 @@ def indented(value: Any) -> str:
     return json.dumps(value, indent=2, ensure_ascii=False, default=str)
 
 
+def literal(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False, default=str)
+
+
 def _local(value: datetime | str) -> datetime:
     parsed = datetime.fromisoformat(value) if isinstance(value, str) else value
     return parsed.astimezone(cookies.zone())
 
 
 FILTERS: dict[str, Any] = {
-    it.__name__: it for it in (moment, day, relative, span, counted, words, indented)
+    it.__name__: it for it in (moment, day, relative, span, counted, words, indented, literal)
 }
 FILTERS["number"] = "{:,}".format
