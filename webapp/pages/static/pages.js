@@ -44,6 +44,9 @@ function replace(region, fresh) {
   download(fresh);
 }
 
+// What each live region last got, so that an unchanged one is left alone.
+const shown = new Map();
+
 async function refresh(id) {
   const region = document.getElementById(id);
   const answer = await fetch(region.dataset.source, { headers: { "X-Live": "1" } });
@@ -52,7 +55,10 @@ async function refresh(id) {
   const page = new DOMParser().parseFromString(await answer.text(), "text/html");
   const fresh = page.getElementById(id);
   if (!fresh) region.remove();
-  else if (!isInUse(region)) replace(region, fresh);
+  else if (shown.get(id) !== fresh.outerHTML && !isInUse(region)) {
+    shown.set(id, fresh.outerHTML);
+    replace(region, fresh);
+  }
 }
 
 // A region is read again every data-live seconds, until it comes back without that attribute.
@@ -86,6 +92,7 @@ addEventListener("pageshow", () => all("form[aria-busy]").forEach((it) => (it.ar
 for (const box of all("input[data-toggles]")) {
   box.checked = JSON.parse(sessionStorage.getItem(box.dataset.toggles)) ?? box.checked;
 }
+all("[data-live]").forEach((region) => shown.set(region.id, region.outerHTML));
 labelCells(document);
 download(document);
 all("[data-live]").forEach(({ id }) => keepLive(id));
