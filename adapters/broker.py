@@ -4,10 +4,12 @@ Nothing here is the only copy of anything, so no outage is an error to the calle
 """
 
 import logging
+import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
 import redis
@@ -16,9 +18,11 @@ from redis.retry import Retry
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
+Step = Callable[[Any], object]
 
 _DEADLINE_SECONDS = 2.0
 _REST_SECONDS = 1.0
+_BATCH_SECONDS = 0.02
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,7 @@ class Broker:
         )
         self._resting_until = 0.0
         self._down = False
+        self._outbox: SimpleQueue[Step] | None = None
 
     def attempt(self, command: Callable[[Any], T]) -> T | None:
         """Run a command, or return None. After a failure nobody waits for Redis for a moment."""
@@ -79,19 +84,54 @@ class Broker:
         if queues:
             self.attempt(add)
 
-    def take(self, queue: str, seconds: float = 1.0) -> WakeUp | None:
+    def take(self, queue: str) -> WakeUp | None:
         """Block until the queue has a wake-up, for a second at most."""
         name = self.key(f"queue:{queue}")
-        popped = self.attempt(lambda client: client.bzpopmin(name, min(seconds, 1.0)) or ())
+        popped = self.attempt(lambda client: client.bzpopmin(name, 1) or ())
         if popped is None:
-            time.sleep(min(seconds, 0.2))
-        if not popped:
-            return None
-        kind, _, job_id = popped[1].partition(" ")
-        return WakeUp(queue, kind, job_id, popped[2])
+            time.sleep(0.2)
+        return _wake_up(queue, *popped[1:]) if popped else None
+
+    def take_waiting(self, queue: str, most: int) -> list[WakeUp]:
+        name = self.key(f"queue:{queue}")
+        popped = self.attempt(lambda client: client.zpopmin(name, most)) or ()
+        return [_wake_up(queue, *each) for each in popped]
 
     def announce(self, topic: str) -> None:
-        self.attempt(lambda client: client.publish(self.key(topic), ""))
+        self.tell(lambda steps: steps.publish(self.key(topic), ""))
+
+    def tell(self, step: Step) -> None:
+        """Send what `step` adds to a pipeline. Nobody reads the answer."""
+        if self._outbox is None:
+            self._pipe([step])
+        else:
+            self._outbox.put(step)
+
+    def tell_in_batches(self) -> None:
+        """From now on a thread does the telling, with one round trip for all that has piled up."""
+        self._outbox = SimpleQueue()
+
+        def keep_telling() -> None:
+            while self._outbox:
+                self._pipe([self._outbox.get(), *self._untold()])
+                time.sleep(_BATCH_SECONDS)
+
+        threading.Thread(target=keep_telling, daemon=True).start()
+
+    def _untold(self) -> Iterator[Step]:
+        with suppress(Empty):
+            while self._outbox:
+                yield self._outbox.get_nowait()
+
+    def _pipe(self, steps: list[Step]) -> None:
+        def send(client: Any) -> None:
+            pipeline = client.pipeline(transaction=False)
+            for step in steps:
+                step(pipeline)
+            pipeline.execute()
+
+        if steps:
+            self.attempt(send)
 
     @contextmanager
     def watch(self, topic: str) -> Iterator[Callable[[float], None]]:
@@ -110,4 +150,10 @@ class Broker:
                 news.close()
 
     def close(self) -> None:
+        self._pipe(list(self._untold()))
         self.client.connection_pool.disconnect(inuse_connections=False)
+
+
+def _wake_up(queue: str, member: str, due: float) -> WakeUp:
+    kind, _, job_id = member.partition(" ")
+    return WakeUp(queue, kind, job_id, due)

@@ -1,7 +1,7 @@
 """Feeds Dramatiq from one queue of wake-ups.
 
 The stock Redis broker polls with back-off, and holds messages back for busy threads. This one
-blocks on the queue, and takes a wake-up only when a thread is free for it.
+blocks on the queue, and gives back what it took ahead as soon as its threads stay busy.
 """
 
 import threading
@@ -12,6 +12,9 @@ from typing import Any
 import dramatiq
 
 from adapters.broker import Broker, WakeUp
+
+_QUICK_SECONDS = 0.01
+_AHEAD = 32
 
 
 class QueueBroker(dramatiq.Broker):
@@ -44,15 +47,18 @@ class QueueConsumer(dramatiq.Consumer):
     def __init__(self, broker: Broker, queue: str, threads: int) -> None:
         self._broker, self._queue = broker, queue
         self._free = threading.Semaphore(threads)
+        self._ahead: list[WakeUp] = []
+        self._last_taken = 0.0
         self.closing = threading.Event()
 
     def __next__(self) -> dramatiq.MessageProxy | None:
-        if self.closing.is_set():
-            time.sleep(0.1)
+        patience = _QUICK_SECONDS * 5 if self._ahead else 1
+        if self.closing.is_set() or not self._free.acquire(timeout=patience):
+            self._broker.send(self._ahead)
+            self._ahead.clear()
+            time.sleep(0.1 * self.closing.is_set())
             return None
-        if not self._free.acquire(timeout=1):
-            return None
-        wake_up = self._broker.take(self._queue)
+        wake_up = self._next_wake_up()
         if wake_up is None:
             self._free.release()
             return None
@@ -60,6 +66,14 @@ class QueueConsumer(dramatiq.Consumer):
             self._queue, wake_up.kind, (wake_up.job_id,), {}, {}, message_id=wake_up.job_id
         )
         return dramatiq.MessageProxy(message)
+
+    def _next_wake_up(self) -> WakeUp | None:
+        """In a backlog of quick jobs, a round trip for each would cost more than the job."""
+        if not self._ahead and time.monotonic() - self._last_taken < _QUICK_SECONDS:
+            self._ahead += self._broker.take_waiting(self._queue, _AHEAD)
+        wake_up = self._ahead.pop(0) if self._ahead else self._broker.take(self._queue)
+        self._last_taken = time.monotonic()
+        return wake_up
 
     def ack(self, message: dramatiq.MessageProxy) -> None:
         self._free.release()

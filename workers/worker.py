@@ -51,6 +51,7 @@ class Worker:
 
     def run(self, stop: Stop) -> None:
         presence = Presence(self._service, "worker", self._brokers)
+        self._service.broker.tell_in_batches()
         for queue, broker in self._brokers.items():
             dramatiq.Worker(broker, worker_threads=THREADS[queue], worker_timeout=5000).start()
         log.info("Serving the queues %s", ", ".join(sorted(self._brokers)))

@@ -33,7 +33,7 @@ DNS_SERVER: Setting[tuple[str, int] | None] = Setting(
     "SIPWRAPPER_DNS_SERVER",
     _server,
     None,
-    "`address:port` for reverse look-ups; the system's resolver if unset.",
+    "`address:port` for look-ups of host names and providers; the system's resolver if unset.",
 )
 DNS_TIMEOUT_SECONDS = Setting(
     "SIPWRAPPER_DNS_TIMEOUT_SECONDS", number(0.05, 60), 2.0, "Deadline of a reverse look-up."

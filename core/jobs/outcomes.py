@@ -26,12 +26,11 @@ def count(broker: Broker, kind: str, outcome: str, seconds: float | None = None)
     """`outcome` is `succeeded` or an error's code. An attempt whose worker died has no duration."""
     bound = "" if seconds is None else next(it for it in BOUNDS if seconds <= it)
 
-    def add(client: Any) -> None:
-        steps = client.pipeline(transaction=False)
+    def add(steps: Any) -> None:
         steps.hincrby(broker.key(_KEY), f"{kind} {outcome} {bound}", 1)
-        steps.hincrbyfloat(broker.key(_KEY), kind, seconds or 0).execute()
+        steps.hincrbyfloat(broker.key(_KEY), kind, seconds or 0)
 
-    broker.attempt(add)
+    broker.tell(add)
 
 
 def read(broker: Broker) -> dict[str, Outcomes] | None:
