@@ -27,8 +27,8 @@ class Draft:
     people: dict[str, "Draft"] = field(default_factory=dict)
 
     def check(self, facts: Facts, what: str) -> None:
-        for name, value in facts.items():
-            said: str = self.facts.get(name, value)
+        for name in filter(self.facts.__contains__, facts):
+            said, value = self.facts[name], facts[name]
             if said != value and not (name in _IDENTIFYING and folded(said) == folded(value)):
                 raise Invalid.field(name, f"Differs for the same {what}, first in row {self.row}.")
 
