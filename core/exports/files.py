@@ -9,7 +9,7 @@ from typing import Any
 
 from sqlalchemy import Select, delete, insert, select
 
-from core.errors import Conflict, NotFound, Problem
+from core.errors import Conflict, NotFound, Problem, Unavailable
 from core.exports.formats import Layout, Rows
 from core.exports.tables import Chunk
 from core.jobs.kinds import JobKind, Queue
@@ -52,7 +52,10 @@ def write(run: JobRun, name: str, query: Select[*tuple[Any, ...]], layout: Layou
             chunk = {"job_id": run.job_id, "position": position, "data": zlib.compress(data, 1)}
             with run.unit(durable=False) as unit:
                 unit.connection.execute(insert(Chunk), chunk)
-    with run.finishing():
+    with run.finishing() as unit:
+        # Chunks are written without waiting for the disk, so a crash of the store can lose some.
+        if unit.count(select(Chunk.position).where(Chunk.job_id == run.job_id)) != position + 1:
+            raise Unavailable("The store lost a part of the file.")
         run.result = {
             "filename": f"{name}-{reading.now:%Y%m%d-%H%M%S}.{layout.format}",
             "content_type": layout.content_type,

@@ -4,6 +4,7 @@ import io
 from datetime import datetime
 
 import pytest
+from sqlalchemy import delete
 
 from core.audit import log as audit
 from core.audit import retention
@@ -192,6 +193,24 @@ def test_a_file_is_offered_only_when_whole(pbx):
     pbx.travel(minutes=1)
     pbx.tick()
     assert pbx.client.get(f"{path}/download").text.startswith('\ufeff"id"')
+
+
+def test_a_file_of_which_the_store_lost_a_part_is_written_again(pbx, monkeypatch):
+    progress = running.JobRun.progress
+
+    def lose_chunks(run, done, total):
+        if run.attempt == 1:
+            with run.unit() as unit:
+                unit.connection.execute(delete(Chunk))
+        progress(run, done, total)
+
+    monkeypatch.setattr(running.JobRun, "progress", lose_chunks)
+    job = pbx.client.post("/api/v1/audit/export").headers["Location"]
+    pbx.drain()
+    pbx.travel(minutes=1)
+    pbx.drain()
+    assert pbx.client.get(job).json["attempts"] == 2
+    assert pbx.client.get(f"{job}/download").text.startswith('\ufeff"id"')
 
 
 def test_a_download_link_is_for_one_file_and_a_few_minutes(pbx):
