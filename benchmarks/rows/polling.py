@@ -1,4 +1,4 @@
-"""The two routes that a console polls, against a bare route. The pbx holds a trial and a license."""
+"""The two routes that a console polls, against a bare route. The pbx holds two licenses."""
 
 from collections.abc import Iterator
 
