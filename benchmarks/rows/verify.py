@@ -121,8 +121,12 @@ def measure(bench: Bench) -> Iterator[Figure]:
     yield Figure(work, ours, baseline, "ms", f"among {few:,}", at_most=1.5)
 
     bare = Server.start(bench, service, many, "benchmarks.bare_server")
-    rounds = [(*large.load(600), *bare.load(600)) for _ in range(_ROUNDS)]
-    rate, cost, bare_rate, bare_cost = map(statistics.median, zip(*rounds, strict=True))
+    rounds = [(*large.load(400), *small.load(400), *bare.load(400)) for _ in range(_ROUNDS)]
+    medians = map(statistics.median, zip(*rounds, strict=True))
+    rate, cost, _, small_cost, bare_rate, bare_cost = medians
     work, against = f"Verify over {_CONNECTIONS} connections", "Flask with one query"
     yield Figure(work, rate, bare_rate, "/s", against, at_least=0.4)
-    yield Figure("Processor time of a verification", cost, bare_cost, "ms", against)
+    # Processor time suffers less than the clock's from whatever else the machine does.
+    work = f"Processor time to verify among {many:,}"
+    yield Figure(work, cost, small_cost, "ms", f"among {few:,}", at_most=1.5)
+    yield Figure(work, cost, bare_cost, "ms", against)
