@@ -10,6 +10,7 @@ from webapp import context
 from webapp.pages import cookies
 
 NOTHING = "–"
+_INITIALS = ("acl", "api", "dns", "id", "ip", "nfr", "sip", "sms")
 _SPANS = (("day", 86400), ("hour", 3600), ("minute", 60), ("second", 1))
 _TIME = Markup('<time datetime="{}" title="{}">{}</time>')
 
@@ -52,7 +53,8 @@ def counted(number: int, one: str, many: str = "") -> str:
 
 def words(name: str) -> str:
     """`login_failed` as "Login failed"."""
-    return name.replace("_", " ").capitalize()
+    text = " ".join(it.upper() if it in _INITIALS else it for it in name.lower().split("_"))
+    return text[:1].upper() + text[1:]
 
 
 def indented(value: Any) -> str:

@@ -32,6 +32,8 @@ def test_a_newcomer_signs_in_to_both_services_and_out_of_one(pbx, hub, visit):
     expect(page.get_by_role("status")).to_have_text("You are signed out.")
     page.goto("/admin")
     expect(page).to_have_title("Overview · SIP Wrapper pbx")
+    page.keyboard.press("Tab")
+    expect(page.get_by_role("link", name="Skip to the content")).to_be_focused()
 
 
 def test_an_open_page_goes_to_the_login_when_its_key_is_revoked(pbx, visit):

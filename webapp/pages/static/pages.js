@@ -96,7 +96,10 @@ all("[data-live]").forEach((region) => shown.set(region.id, region.outerHTML));
 labelCells(document);
 download(document);
 all("[data-live]").forEach(({ id }) => keepLive(id));
-document.querySelector("nav [aria-current]")?.scrollIntoView({ block: "nearest", inline: "center" });
+const current = document.querySelector("nav [aria-current]");
+current?.parentElement.scrollTo(current.offsetLeft - (innerWidth - current.offsetWidth) / 2, 0);
+// After a refused form, the address is the page's again, so that a reload sends nothing.
+if (document.body.dataset.address) history.replaceState(null, "", document.body.dataset.address);
 const faulty = document.querySelector("[aria-invalid]");
 faulty?.closest("details")?.setAttribute("open", "");
 faulty?.focus();

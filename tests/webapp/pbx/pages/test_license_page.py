@@ -32,6 +32,7 @@ def test_a_license_is_activated_checked_and_removed(pbx, hub, wire, visit):
     expect(field).to_have_accessible_description(re.compile("This is not a license key"))
     expect(field).to_have_value(f'">{MARKUP}')
     expect(field).to_be_focused()
+    expect(page).to_have_url("/admin/licenses")
     expect(page.get_by_label("Key to request")).to_have_value("")
     field.fill(key)
     field.press("Enter")
