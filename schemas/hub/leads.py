@@ -36,10 +36,11 @@ class Line(Prose):
 
 
 class Word(Line):
-    """Read in any letter case."""
+    """Read in any letter case and width, and without a full stop."""
 
     def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> str:
-        return super()._deserialize(value, attr, data, **kwargs).lower()
+        text = super()._deserialize(value, attr, data, **kwargs)
+        return unicodedata.normalize("NFKC", text).lower().rstrip(". ").lstrip()
 
 
 class Status(Word):

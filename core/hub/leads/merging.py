@@ -13,7 +13,6 @@ from core.hub.leads.tables import Contact, Institution, folded
 from core.store.unit import Unit
 
 _BATCH = 1000
-_IDENTIFYING = ("name", "email")
 
 Facts = dict[str, Any]
 
@@ -28,8 +27,7 @@ class Draft:
 
     def check(self, facts: Facts, what: str) -> None:
         for name in filter(self.facts.__contains__, facts):
-            said, value = self.facts[name], facts[name]
-            if said != value and not (name in _IDENTIFYING and folded(said) == folded(value)):
+            if folded(self.facts[name]) != folded(facts[name]):
                 raise Invalid.field(name, f"Differs for the same {what}, first in row {self.row}.")
 
 

@@ -105,7 +105,7 @@ def _columns(header: list[str]) -> list[str]:
 
 
 def _records(lines: Iterator[str], delimiter: str, first: int) -> Iterator[tuple[int, list[str]]]:
-    """Those that are not empty, without the empty cells at their end."""
+    """Those with a letter or a digit, without the empty cells at their end."""
     number = first - 1
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
@@ -113,7 +113,7 @@ def _records(lines: Iterator[str], delimiter: str, first: int) -> Iterator[tuple
             cells = [cell.strip() for cell in record]
             while cells and not cells[-1]:
                 cells.pop()
-            if cells:
+            if any(map(str.isalnum, "".join(cells))):
                 yield number, cells
     except csv.Error as error:
         cause = f"Row {number + 1} is not valid CSV ({error}). Check its quotation marks."

@@ -46,7 +46,7 @@ def license_counts(unit: Unit, customers: list[Customer]) -> dict[int, int]:
     """By customer id; those without a license are left out."""
     own = License.customer_id.in_([customer.id for customer in customers])
     counts = select(License.customer_id, func.count()).where(own).group_by(License.customer_id)
-    return dict(unit.session.execute(counts).tuples().all())
+    return dict(unit.session.execute(counts).all())
 
 
 def licenses_by_id(unit: Unit, ids: list[int | None]) -> dict[int, License]:

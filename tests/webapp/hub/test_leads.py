@@ -103,7 +103,7 @@ def test_list_and_export_take_the_same_filters(hub):
         CLEAN.replace(",", ";").replace("\n", "\r\n").encode("cp1252"),
         CLEAN.replace(",", "\t").encode("utf-16"),
         CLEAN.replace("\n", "\r").encode("utf-8-sig"),
-        CLEAN.replace(",", " , ").encode(),
+        CLEAN.replace(",", " , ").encode() + b"-----,---\n",
         CLEAN.replace("institution,type", "Company Name,TYPE").replace("email", "E-Mail").encode(),
     ],
     ids=["excel", "unicode text", "mac", "padded", "other names"],

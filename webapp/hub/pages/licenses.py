@@ -82,7 +82,6 @@ def issue_license(customer_id: int) -> Response:
 
 
 @pages.get("/offline")
-@pages.menu("Offline activation", order=21, group="Licensing")
 def show_offline() -> Response:
     return render("hub/offline.html")
 

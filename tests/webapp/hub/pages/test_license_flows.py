@@ -85,7 +85,8 @@ def test_bulk_actions_touch_only_the_ticked_licenses(hub, visit):
 def test_an_offline_request_is_answered_with_a_file(hub, visit):
     _, key = licence(hub)
     asked = license_files.write_request(license_files.Request(key, "server-1", "pbx", "1", "n", 1))
-    page = visit(hub, "/admin/offline")
+    page = visit(hub, "/admin/licenses")
+    follow(page, "Offline activation")
     file = {"name": "request.json", "mimeType": "application/json", "buffer": asked}
     page.get_by_label("Request file").set_input_files(file)
     with page.expect_download() as download:
