@@ -16,6 +16,8 @@ LARGEST_MEGABYTES = 10
 LARGEST_FILE = LARGEST_MEGABYTES * 1024 * 1024
 MOST_ROWS = 20_000
 
+# A spreadsheet may save every one of its rows, although they are empty.
+_MOST_LINES = 2**20
 _DELIMITERS = ",;\t|"
 _LINES_TO_THE_HEADER = 50
 _LONGEST_HEADER = 10_000
@@ -56,6 +58,8 @@ def read(data: bytes) -> Sheet:
     if len(data) > LARGEST_FILE:
         raise TooLarge(f"The file is larger than {LARGEST_MEGABYTES} MB. Split it.")
     decoded = text_files.decode(data)
+    if max(map(decoded.text.count, "\r\n")) > _MOST_LINES:
+        raise TooLarge(f"The file has more than {_MOST_LINES:,} lines. Split it.")
     lines = io.StringIO(decoded.text, newline=None)
     above, delimiter = _find_header(list(islice(lines, _LINES_TO_THE_HEADER)))
     lines.seek(0)
@@ -110,10 +114,10 @@ def _records(lines: Iterator[str], delimiter: str, first: int) -> Iterator[tuple
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
         for number, record in enumerate(reader, first):
-            cells = [cell.strip() for cell in record]
-            while cells and not cells[-1]:
-                cells.pop()
-            if any(map(str.isalnum, "".join(cells))):
+            if any(map(str.isalnum, "".join(record))):
+                cells = [cell.strip() for cell in record]
+                while not cells[-1]:
+                    cells.pop()
                 yield number, cells
     except csv.Error as error:
         cause = f"Row {number + 1} is not valid CSV ({error}). Check its quotation marks."

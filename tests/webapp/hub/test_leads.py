@@ -173,6 +173,7 @@ def test_what_is_no_table_of_leads_is_refused_before_any_job(hub):
         (b'institution,city\nA,B\n"C,D\nE,F\n', 400, "Row 3"),
         (b"institution,email,mail\n", 400, "email and mail"),
         (b"institution\n" + b"x\n" * (sheet.MOST_ROWS + 1), 413, "20,000 rows"),
+        (b"institution" + b"\n" * 2_000_000, 413, "lines"),
         (b"x" * (sheet.LARGEST_FILE + 1), 413, "10 MB"),
     ]:
         response = upload(hub, data)
