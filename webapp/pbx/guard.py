@@ -1,7 +1,8 @@
 """Who may call the pbx: the holder of a key, unless its browser has lost the login."""
 
-from flask import request
+from flask import current_app, request
 
+from core.errors import Invalid
 from core.pbx.logins import sessions
 from webapp import context, keys
 from webapp.blueprint import Guard
@@ -17,6 +18,17 @@ def _check() -> None:
         sessions.note_use(context.writing())
         context.commit()
     keys.require_role()
+    if request.args and request.method not in context.READING_METHODS:
+        _require_a_query_schema()
+
+
+def _require_a_query_schema() -> None:
+    """A route without one would skip `?dry_run=true` unread, and make its change."""
+    view = current_app.view_functions[request.endpoint or ""]
+    declared = getattr(view, "_apidoc", {}).get("arguments", {}).get("parameters", ())
+    if not any(each["in"] == "query" for each in declared):
+        name = next(iter(request.args))[:100]
+        raise Invalid.field(name, "This route takes no query. Its fields, if any, go in the body.")
 
 
 GUARD = Guard(_check, keys.SCHEMES)
