@@ -3,7 +3,8 @@
 from marshmallow import fields
 
 from core.pbx.telephony.rules import MOST_ADDRESSES
-from schemas.base import Echoed, Moment, Schema, Text, Whole
+from schemas.base import Moment, Schema, Text, Whole
+from schemas.pbx.sent_back import SentBack
 
 
 class NewAddressesSchema(Schema):
@@ -36,7 +37,7 @@ class WhitelistSchema(WhitelistModeSchema):
     entries = fields.Nested(ListedAddressSchema, many=True)
 
 
-class AutoBlacklistSchema(Echoed):
+class AutoBlacklistSchema(SentBack):
     enabled = fields.Boolean()
     threshold = Whole()
     time_window = Whole()
@@ -44,7 +45,7 @@ class AutoBlacklistSchema(Echoed):
     trust_proxy = fields.Boolean()
 
 
-class Fail2banSchema(Echoed):
+class Fail2banSchema(SentBack):
     enabled = fields.Boolean()
     threshold = Whole()
     jail_name = Text()

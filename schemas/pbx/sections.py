@@ -3,11 +3,12 @@
 from marshmallow import fields
 
 from core.pbx.telephony.snapshot import SwitchSettings
-from schemas.base import Echoed, Text
+from schemas.base import Text
+from schemas.pbx.sent_back import SentBack
 from schemas.pbx.telephony import Port
 
 
-class SettingsSchema(Echoed):
+class SettingsSchema(SentBack):
     fs_domain = Text()
     external_sip_ip = Text()
     external_rtp_ip = Text()
@@ -20,7 +21,7 @@ class SettingsSchema(Echoed):
     sip_user_agent = Text()
 
 
-class CompanySchema(Echoed):
+class CompanySchema(SentBack):
     company_name = Text()
     company_email = Text()
     company_phone = Text()
@@ -31,7 +32,7 @@ class CompanySchema(Echoed):
     company_id = Text()
 
 
-class InvoiceSchema(Echoed):
+class InvoiceSchema(SentBack):
     same_as_company = fields.Boolean()
     invoice_name = Text()
     invoice_address = Text(1000)

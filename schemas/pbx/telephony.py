@@ -5,10 +5,11 @@ These check types only. What a value may hold is in `core.pbx.telephony.fields`.
 
 from typing import Any
 
-from marshmallow import EXCLUDE, fields, post_load, pre_load
+from marshmallow import fields, post_load, pre_load
 
 from core.pbx.telephony import rules
-from schemas.base import Echoed, OkSchema, Schema, Text, Whole
+from schemas.base import OkSchema, Schema, Text, Whole
+from schemas.pbx.sent_back import SentBack
 
 
 class ItemSchema(Schema):
@@ -151,9 +152,8 @@ class AclUserEditSchema(Edit, AclUserSchema):
     pass
 
 
-class GatewayEditSchema(Edit, GatewaySchema):
-    class Meta:
-        unknown = EXCLUDE
+class GatewayEditSchema(SentBack, Edit, GatewaySchema):
+    pass
 
 
 class UserRouteEditSchema(Edit, UserRouteSchema):
@@ -164,7 +164,7 @@ class PatternRouteEditSchema(Edit, PatternRouteSchema):
     pass
 
 
-class RouteDefaultsSchema(Echoed):
+class RouteDefaultsSchema(SentBack):
     gateway = Text()
     extension = Text()
     caller_id = Text()

@@ -84,3 +84,14 @@ def test_tls_needs_the_port_after_the_external_one(office):
     office.put("/settings", fs_internal_port=5060)
     office.put("/gateways/trunk", transport="tls")
     assert "fs_external_port" in office.put("/settings", 422, fs_internal_port=5081)["errors"]
+
+
+@pytest.mark.one_store
+def test_an_edit_that_would_be_lost_among_the_ignored_fields_is_refused(office):
+    before = office.stored
+    refused = office.put("/gateways/trunk", 422, username="you", pasword="another-secret")
+    assert refused["errors"] == {"pasword": ["Unknown field. Did you mean password?"]}
+    assert "external_sip_ip?" in office.put("/settings", 422, externalSipIp="192.0.2.9")["detail"]
+    refused = office.put("/routes/defaults", 422, provider="trunk")
+    assert refused["errors"] == {"provider": ["Unknown field."]}
+    assert office.stored == before
