@@ -4,6 +4,7 @@ import functools
 import getpass
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,8 @@ from core import logs, startup
 from core.caller import Caller
 from core.discovery import ServiceName
 from core.service import Service
-from core.settings import DATA_DIR
+from core.setting import Settings
+from core.settings import DATA_DIR, HUB_DATABASE_URL, PBX_DATABASE_URL, SECRET_KEY
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -50,7 +52,10 @@ def with_service(
     def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
         @functools.wraps(command)
         def run(data_dir: Path | None, service: str | None = only, **options: Any) -> Any:
-            opened = Service(ServiceName(service or ""), environment(data_dir))
+            name, variables = ServiceName(service or ""), environment(data_dir)
+            if ready and not process:
+                _require_installation(name, Settings(variables))
+            opened = Service(name, variables)
             if process:
                 logs.configure(opened.settings, f"{opened.name}.{process}")
             try:
@@ -63,6 +68,21 @@ def with_service(
         return data_dir_option(run if only else service_option(run))
 
     return decorate
+
+
+def _require_installation(name: ServiceName, settings: Settings) -> None:
+    """Opening a service in the wrong folder would leave a new secret and an empty store there."""
+    database = PBX_DATABASE_URL if name is ServiceName.PBX else HUB_DATABASE_URL
+    if settings[SECRET_KEY] and settings[database]:
+        return
+    data_dir = settings[DATA_DIR].absolute()
+    # Opening the service names any other trouble with the folder.
+    with suppress(OSError):
+        if not (data_dir / name).exists():
+            raise click.ClickException(
+                f"There is no {name} in {data_dir}. Give --data-dir or {DATA_DIR.name} as the "
+                f"service has it. Before a first start, run `sipwrapper migrate --service {name}`."
+            )
 
 
 def operator() -> Caller:

@@ -1,4 +1,5 @@
 import json
+import os
 
 import pytest
 from click.testing import CliRunner
@@ -51,6 +52,21 @@ def test_a_bad_setting_stops_the_start_by_name(tmp_path, name, value):
     assert result.exit_code == 1
     assert result.output.startswith(f"Error: {name}: ")
     assert "hunter2" not in result.output
+
+
+@pytest.mark.one_store
+@pytest.mark.parametrize(
+    ("service", "arguments"), [("pbx", ["backup", "pbx.zip"]), ("hub", ["licenses", "issue", "A"])]
+)
+def test_a_command_in_the_wrong_folder_says_so_and_leaves_nothing(
+    tmp_path, monkeypatch, service, arguments
+):
+    monkeypatch.chdir(tmp_path)
+    unset = {name: None for name in os.environ if name.startswith(("SIPWRAPPER_", "DATABASE_URL"))}
+    result = CliRunner().invoke(group, arguments, env=unset)
+    assert result.exit_code == 1
+    assert f"There is no {service} in {tmp_path / 'data'}. Give --data-dir" in result.output
+    assert list(tmp_path.iterdir()) == []
 
 
 def test_every_command_explains_itself():
