@@ -1,5 +1,7 @@
 """The `sipwrapper` command. Each subcommand is the `command` of a module of the same name."""
 
+import atexit
+import gc
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -39,4 +41,6 @@ def group() -> None:
 
 
 def main() -> None:
+    # Otherwise every process spends half a second, as it ends, on collecting its own modules.
+    atexit.register(gc.freeze)
     group(prog_name="sipwrapper")

@@ -1,11 +1,14 @@
 import json
 import os
+import subprocess
+import sys
 
 import pytest
 from click.testing import CliRunner
 
 from cli.main import group
 from core.access.tables import ApiKey
+from tests.support.processes import ROOT
 
 
 def test_a_key_works_until_it_is_revoked_and_is_stored_hashed(pbx, sipwrapper):
@@ -72,3 +75,14 @@ def test_a_command_in_the_wrong_folder_says_so_and_leaves_nothing(
 def test_every_command_explains_itself():
     for name in group.list_commands(None):
         assert CliRunner().invoke(group, [name, "--help"]).output.startswith("Usage:")
+
+
+@pytest.mark.one_store
+def test_a_command_ends_without_collecting_its_modules():
+    script = (
+        "import atexit, gc; before = gc.get_freeze_count()\n"
+        "atexit.register(lambda: print(gc.get_freeze_count() > before))\n"
+        "from cli.main import main; main()"
+    )
+    command = [sys.executable, "-c", script, "--version"]
+    assert subprocess.check_output(command, cwd=ROOT, text=True).split()[-1] == "True"
