@@ -19,5 +19,10 @@ def pair(pbx: Service, hub: Service, url: str) -> list[str]:
             notices.append(f"hub client key (shown only once): {api_key}")
         # The oldest key leads to every later one, so leases that the pbx holds stay good.
         public_key = signing.public_keys(unit)[0]
+    if earlier.public_key and earlier.public_key != public_key:
+        notices.append(
+            "Warning: this is not the hub that the pbx was paired with, and the other's licenses "
+            "do not count. If you restored only the pbx, restore the hub's backup too."
+        )
     hub_link.pair(pbx, hub_link.Link(url, api_key, public_key))
     return notices

@@ -19,6 +19,10 @@ GRACE = timedelta(days=7)
 
 ACTIVE, IN_GRACE, LAPSED, INVALID = "active", "grace", "lapsed", "invalid"
 
+_NOT_SIGNED = (
+    "Its lease does not bear the signature of this pbx's hub. If a refresh does not mend that, "
+    "it was issued by another hub."
+)
 _HELD = select(HeldLicense.__table__).order_by(HeldLicense.added_at, HeldLicense.plain_key)
 
 
@@ -122,7 +126,9 @@ def judged(lease: Lease, refusal: str | None, trouble: str | None, now: datetime
 
 def _held(row: Any, server_id: str, public_key: str, now: datetime) -> License:
     grant = _verified(row.grant, public_key)
-    if grant is None or grant.refusal or not grant.is_about(row.plain_key, server_id):
+    if grant is None:
+        return License(row.key, server_id, INVALID, trouble=row.trouble or _NOT_SIGNED)
+    if grant.refusal or not grant.is_about(row.plain_key, server_id):
         return License(row.key, server_id, INVALID, trouble=row.trouble)
     if leases.plain_key(row.plain_key) != row.plain_key:
         return License(row.key, server_id, INVALID)
