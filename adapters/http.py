@@ -1,9 +1,7 @@
 """An HTTP request that ends by its deadline, whatever the other side does."""
 
-import threading
 import time
 from collections.abc import Mapping
-from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import dataclass
 from email.utils import parsedate_to_datetime
@@ -12,6 +10,8 @@ from urllib.parse import urlsplit
 
 import requests
 import urllib3
+
+from adapters.deadline import within
 
 _LARGEST_ANSWER = 1024 * 1024
 
@@ -36,29 +36,20 @@ class Answer:
         return None
 
 
+def needs_proxy(url: str) -> bool:
+    """Whether the environment's proxy, if there is one, applies."""
+    return urlsplit(url).hostname not in ("127.0.0.1", "::1", "localhost")
+
+
 def request(
     method: str, url: str, seconds: float, session: requests.Session | None = None, **options: Any
 ) -> Answer:
-    """Follows no redirect, reads a megabyte at most, and closes the session.
-
-    The time-out of `requests` counts for each read alone and not for name resolution, so the
-    call runs in a thread that we can walk away from.
-    """
+    """Follows no redirect, reads a megabyte at most, and closes the session."""
     if session is None:
         session = requests.Session()
-        session.trust_env = urlsplit(url).hostname not in ("127.0.0.1", "::1", "localhost")
-    outcome: Future[Answer] = Future()
-
-    def call() -> None:
-        try:
-            with session:
-                outcome.set_result(_exchange(session, method, url, seconds, options))
-        except BaseException as error:
-            outcome.set_exception(error)
-
-    threading.Thread(target=call, daemon=True).start()
+        session.trust_env = needs_proxy(url)
     try:
-        return outcome.result(seconds)
+        return within(seconds, lambda: _exchange(session, method, url, seconds, options))
     except (TimeoutError, requests.Timeout, urllib3.exceptions.TimeoutError):
         raise NoAnswer(f"no answer within {seconds:g} s") from None
     except requests.exceptions.SSLError:
@@ -73,9 +64,8 @@ def _exchange(
     session: requests.Session, method: str, url: str, seconds: float, options: dict[str, Any]
 ) -> Answer:
     deadline, body = time.monotonic() + seconds, b""
-    with session.request(
-        method, url, timeout=seconds, stream=True, allow_redirects=False, **options
-    ) as response:
+    options |= {"timeout": seconds, "stream": True, "allow_redirects": False}
+    with session, session.request(method, url, **options) as response:
         while len(body) < _LARGEST_ANSWER and (piece := response.raw.read1(65536, True)):
             if time.monotonic() > deadline:
                 raise TimeoutError

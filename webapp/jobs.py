@@ -35,10 +35,7 @@ def list_jobs(query: dict[str, Any]) -> dict[str, Any]:
 @blueprint.response(200, JobSchema)
 def read_job(query: dict[str, Any], job_id: str) -> dict[str, Any]:
     """Read a job, or wait for it to end."""
-    job = control.get(unit(), job_id)
-    if query["wait"] and not job.state.ended:
-        job = starting.wait(job_id, query["wait"], lambda it: it.state.ended)
-    return starting.shown(job)
+    return starting.polled(control.get(unit(), job_id), query["wait"])
 
 
 @blueprint.post("/jobs/<job_id>/cancel")

@@ -21,6 +21,7 @@ from webapp.blueprint import Blueprint, View
 
 Begin = Callable[[Unit], Job]
 
+READER = "jobs.read_job"
 _JOB = JobSchema()
 _IDEMPOTENCY_KEY = re.compile(r"[\x20-\x7e]{1,255}")
 _waiting = 0
@@ -47,24 +48,22 @@ def starts_job(view: View) -> View:
     return Blueprint.doc(parameters=parameters, responses={"202": accepted})(view)
 
 
-def accept(begin: Begin) -> Response:
-    """Start the job and answer 202."""
-    return _accepted(start(begin))
+def accept(begin: Begin, reader: str = READER) -> Response:
+    """Start the job and answer 202. `reader` is the endpoint at which it can be polled."""
+    return _accepted(start(begin), reader)
 
 
-def result(begin: Begin) -> dict[str, Any]:
+def result(begin: Begin, reader: str = READER) -> dict[str, Any]:
     """Start the job and return its result, or raise its error.
 
     A client that prefers not to wait gets 202 instead, and this function does not return.
     """
     job = start(begin)
     if "respond-async" in request.headers.get("Prefer", "").lower():
-        response = _accepted(job)
+        response = _accepted(job, reader)
         response.headers["Preference-Applied"] = "respond-async"
         abort(response)
-    # A failed attempt is reported at once, although the job may go on to try again.
-    seconds = context.service().settings[WAIT_SECONDS]
-    job = wait(job.id, seconds, lambda it: it.state.ended or it.error is not None)
+    job = first_outcome(job.id)
     if job.state is State.SUCCEEDED:
         return job.result or {}
     problem = (
@@ -73,8 +72,21 @@ def result(begin: Begin) -> dict[str, Any]:
         else JobPending(f"The job is still {job.state}. Poll it to learn how it ends.")
     )
     if not job.state.ended:
-        problem.extra |= {"job_id": job.id, "location": _location(job)}
+        problem.extra |= {"job_id": job.id, "location": url_for(reader, job_id=job.id)}
     raise problem
+
+
+def first_outcome(job_id: str) -> Job:
+    """A failed attempt ends the wait, although the job may go on to try again."""
+    seconds = context.service().settings[WAIT_SECONDS]
+    return wait(job_id, seconds, lambda it: it.state.ended or it.error is not None)
+
+
+def polled(job: Job, seconds: float) -> dict[str, Any]:
+    """The job, once it has ended or the time is up."""
+    if seconds and not job.state.ended:
+        job = wait(job.id, seconds, lambda it: it.state.ended)
+    return shown(job)
 
 
 def wait(job_id: str, seconds: float, until: Callable[[Job], bool]) -> Job:
@@ -135,11 +147,7 @@ def _request_digest() -> str:
     return digest.hexdigest()
 
 
-def _location(job: Job) -> str:
-    return url_for("jobs.read_job", job_id=job.id)
-
-
-def _accepted(job: Job) -> Response:
+def _accepted(job: Job, reader: str) -> Response:
     response = jsonify(_JOB.dump(shown(job)))
-    response.status_code, response.headers["Location"] = 202, _location(job)
+    response.status_code, response.headers["Location"] = 202, url_for(reader, job_id=job.id)
     return response

@@ -1,7 +1,9 @@
 """Exact amounts, and their rounding to a currency's minor unit."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Context, Decimal
 
 # JavaScript holds whole numbers up to 9e15 exactly.
@@ -19,6 +21,30 @@ _DIGITS = {
     }.items()
     for code in codes.split()
 }
+
+
+@dataclass(frozen=True)
+class Totals:
+    """Minor units by currency. Of several there is no one `currency` and no one `amount`."""
+
+    by_currency: dict[str, int]
+    currency_if_empty: str
+
+    @property
+    def currency(self) -> str | None:
+        first, *others = self.by_currency or [self.currency_if_empty]
+        return None if others else first
+
+    @property
+    def amount(self) -> int | None:
+        return None if self.currency is None else self.by_currency.get(self.currency, 0)
+
+
+def by_currency(amounts: Iterable[tuple[str, int]]) -> dict[str, int]:
+    sums: Counter[str] = Counter()
+    for currency, amount in amounts:
+        sums[currency] += amount
+    return dict(sorted(sums.items()))
 
 
 def currency_code(text: str) -> str:

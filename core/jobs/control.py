@@ -26,9 +26,10 @@ class WrongJobState(Conflict):
     code = "wrong_job_state"
 
 
-def get(unit: Unit, job_id: str, *, lock: bool = False) -> Job:
+def get(unit: Unit, job_id: str, *, lock: bool = False, **arguments: str) -> Job:
+    """With `arguments`, a job that was not given them is refused like one that does not exist."""
     job = unit.session.get(Job, job_id, with_for_update={"key_share": True} if lock else None)
-    if job is None:
+    if job is None or not arguments.items() <= job.arguments.items():
         raise JobNotFound("There is no such job. Finished jobs are removed after a while.")
     return job
 

@@ -13,7 +13,7 @@ from core.discovery import ServiceName
 from core.migrations import schema
 from core.service import Service
 from core.settings import DATA_DIR
-from core.store.base import Moment, Table, tables
+from core.store.base import Digits, Moment, Table, tables
 
 _TEMPLATE = '''"""{title}."""
 
@@ -31,7 +31,8 @@ def upgrade() -> None:
 
 def _plain_type(kind: str, item: Any, _context: Any) -> str | Literal[False]:
     """A revision must not import code that a later release may change."""
-    return "sa.DateTime(timezone=True)" if kind == "type" and isinstance(item, Moment) else False
+    plain: dict[type, str] = {Moment: "sa.DateTime(timezone=True)", Digits: "sa.Text()"}
+    return plain.get(type(item), False) if kind == "type" else False
 
 
 def draft(part: str, name: str, after: str | None = None) -> None:

@@ -1,6 +1,7 @@
 """What every table is declared with."""
 
 from datetime import UTC, datetime
+from decimal import Decimal
 from enum import StrEnum
 from typing import Any
 
@@ -33,6 +34,19 @@ class Moment(TypeDecorator[datetime]):
         return value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC)
 
 
+class Digits(TypeDecorator[Decimal]):
+    """A decimal number as text, since SQLite would make a float of it."""
+
+    impl = Text
+    cache_ok = True
+
+    def process_bind_param(self, value: Decimal | None, dialect: Dialect) -> str | None:
+        return None if value is None else f"{value:f}"
+
+    def process_result_value(self, value: str | None, dialect: Dialect) -> Decimal | None:
+        return None if value is None else Decimal(value)
+
+
 class Table(DeclarativeBase):
     """A table belongs to the service in whose package it stands, or else to both."""
 
@@ -48,6 +62,7 @@ class Table(DeclarativeBase):
     type_annotation_map = {
         str: Text,
         datetime: Moment,
+        Decimal: Digits,
         dict[str, Any]: JSON(none_as_null=True),
         list[Any]: JSON(none_as_null=True),
         list[str]: JSON(none_as_null=True),

@@ -8,7 +8,8 @@ from tasks.registry import job
 
 
 @job(deliveries.DELIVER)
-def deliver_webhook(run: JobRun, delivery_id: str) -> None:
+def deliver_webhook(run: JobRun, delivery_id: str, operator: str) -> None:
+    """`operator` only says which tenant may poll the job."""
     deliveries.deliver(run, delivery_id)
 
 

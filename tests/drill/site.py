@@ -12,13 +12,14 @@ from core.service import Service
 from core.store.engines import StoreUnavailable
 from tests.support.dns_server import DnsServer
 from tests.support.harness import PRESETS, Harness
-from tests.support.licensing import Wire, issue, link_to
+from tests.support.licensing import issue, link_to
 from tests.support.ports import free_port
 from tests.support.postgres_server import PostgresServer
 from tests.support.processes import Api, Processes
 from tests.support.stand_in_switch import StandInSwitch
 from tests.support.valkey_server import ValkeyServer
 from tests.support.waiting import until
+from tests.support.wire import Wire
 
 LIMIT = 12
 PHONES = 24

@@ -39,6 +39,10 @@ PRESETS = {
 _spare_apps = {}
 
 
+def turns_away(response):
+    return response.status_code in (401, 403) or "login" in response.headers.get("Location", "")
+
+
 class Client(FlaskClient):
     """Sends its `usual` headers unless a request names them too."""
 
@@ -132,7 +136,7 @@ class Harness:
     def url(self):
         """Serves the app over HTTP on loopback from its first use."""
         if self._server is None:
-            self._server = make_server("127.0.0.1", 0, self.app, True, request_handler=_Quiet)
+            self._server = make_server("127.0.0.1", 0, self.app, True, request_handler=QuietHandler)
             threading.Thread(target=self._server.serve_forever, args=(0.02,), daemon=True).start()
         return f"http://127.0.0.1:{self._server.port}"
 
@@ -151,6 +155,6 @@ class Harness:
         yield pause
 
 
-class _Quiet(WSGIRequestHandler):
+class QuietHandler(WSGIRequestHandler):
     def log(self, *_):
         pass

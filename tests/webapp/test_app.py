@@ -3,6 +3,7 @@ import re
 import pytest
 
 from core.caller import Role
+from tests.support.harness import turns_away
 from webapp.blueprint import traits_of
 
 SAMPLES = {"int": "1", "uuid": "00000000-0000-4000-8000-000000000000"}
@@ -13,10 +14,6 @@ def routes(harness):
         path = re.sub(r"<(?:(\w+)[^>]*:)?\w+>", lambda it: SAMPLES.get(it[1], "x"), rule.rule)
         for method in rule.methods - {"HEAD", "OPTIONS"}:
             yield method, rule.rule, path, traits_of(harness.app.view_functions[rule.endpoint])
-
-
-def turns_away(response):
-    return response.status_code in (401, 403) or "login" in response.headers.get("Location", "")
 
 
 @pytest.mark.parametrize("name", ["pbx", "hub"])

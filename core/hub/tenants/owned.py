@@ -94,10 +94,12 @@ def lock_customer(unit: Unit, customer_id: str) -> None:
 
 def held(unit: Unit, table: type[CustomersRow], operator: str, row_id: str) -> CustomersRow:
     """The row as it is once its customer is locked."""
-    row = get(unit, table, operator, row_id)
-    lock_customer(unit, row.customer_id)
-    unit.session.refresh(row)
-    return row
+    own = rows(table, operator, table.id == row_id)
+    if customer_id := unit.session.scalar(own.with_only_columns(table.customer_id)):
+        lock_customer(unit, customer_id)
+        # This also reads its related rows afresh.
+        unit.session.scalars(own.execution_options(populate_existing=True)).all()
+    return get(unit, table, operator, row_id)
 
 
 def next_number(unit: Unit, operator: str, series: str) -> int:
@@ -111,6 +113,8 @@ def next_number(unit: Unit, operator: str, series: str) -> int:
     return unit.session.scalars(counting.returning(Counter.last)).one()
 
 
-def record(unit: Unit, row: Owned, category: Category, action: Action, details: str) -> None:
+def record(
+    unit: Unit, row: Owned, category: Category, action: Action, details: str, success: bool = True
+) -> None:
     facts: dict[str, Any] = {"tenant_id": row.tenant_id, row.id_name: row.id}
-    audit.record(unit, category, action, details, **facts)
+    audit.record(unit, category, action, details, success=success, **facts)

@@ -46,7 +46,8 @@ PURGE = JobKind("webhook_purge", Queue.BACKGROUND, routine=True)
 
 
 def begin(unit: Unit, delivery: Delivery) -> Job:
-    job = enqueue(unit, DELIVER, {"delivery_id": delivery.id}, unique=f"webhook:{delivery.id}")
+    arguments = {"delivery_id": delivery.id, "operator": delivery.webhook.operator}
+    job = enqueue(unit, DELIVER, arguments, unique=f"webhook:{delivery.id}")
     delivery.job_id, delivery.state, delivery.finished_at = job.id, DeliveryState.PENDING, None
     return job
 

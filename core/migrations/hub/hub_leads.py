@@ -4,7 +4,7 @@ import sqlalchemy as sa
 from alembic import op
 
 revision = "hub_leads"
-down_revision = "hub_licenses"
+down_revision = "hub_webhooks"
 
 
 def upgrade() -> None:

@@ -4,7 +4,7 @@ import sqlalchemy as sa
 from alembic import op
 
 revision = "hub_tenants"
-down_revision = "hub_licenses"
+down_revision = "hub_leads"
 
 
 def upgrade() -> None:

@@ -4,7 +4,7 @@ import sqlalchemy as sa
 from alembic import op
 
 revision = "hub_webhooks"
-down_revision = "hub_licenses"
+down_revision = "hub_license_server"
 
 
 def upgrade() -> None:

@@ -4,7 +4,7 @@ import sqlalchemy as sa
 from alembic import op
 
 revision = "pbx_generations"
-down_revision = "shared_base"
+down_revision = "pbx_telephony"
 
 
 def upgrade() -> None:

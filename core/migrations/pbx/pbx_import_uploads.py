@@ -4,7 +4,7 @@ import sqlalchemy as sa
 from alembic import op
 
 revision = "pbx_import_uploads"
-down_revision = "pbx_telephony"
+down_revision = "pbx_logs"
 
 
 def upgrade() -> None:

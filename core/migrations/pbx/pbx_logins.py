@@ -4,7 +4,7 @@ import sqlalchemy as sa
 from alembic import op
 
 revision = "pbx_logins"
-down_revision = "shared_base"
+down_revision = "shared_sign_ins"
 
 
 def upgrade() -> None:

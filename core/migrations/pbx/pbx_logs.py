@@ -4,7 +4,7 @@ import sqlalchemy as sa
 from alembic import op
 
 revision = "pbx_logs"
-down_revision = "pbx_telephony"
+down_revision = "pbx_generations"
 
 
 def upgrade() -> None:

@@ -4,7 +4,7 @@ import sqlalchemy as sa
 from alembic import op
 
 revision = "pbx_telephony"
-down_revision = "pbx_logins"
+down_revision = "pbx_licensing"
 
 
 def upgrade() -> None:

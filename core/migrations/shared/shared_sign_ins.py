@@ -4,7 +4,7 @@ import sqlalchemy as sa
 from alembic import op
 
 revision = "shared_sign_ins"
-down_revision = "shared_base"
+down_revision = "shared_audit"
 
 
 def upgrade() -> None:

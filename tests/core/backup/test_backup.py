@@ -21,10 +21,12 @@ from core.migrations import schema
 from core.pbx.licensing import hub_link
 from core.service import Service
 from core.store.base import tables
+from tests.support import sample_tenant
 from tests.support.applying import ALICE, NORTH, configuration, settle
 from tests.support.back_office import Office
 from tests.support.harness import PRESETS, Harness
 from tests.support.licensing import issue
+from tests.support.receiver import Receiver
 
 
 def run(variables, *arguments):
@@ -105,8 +107,8 @@ def test_a_pbx_moves_with_its_keys_passwords_files_and_chain(site, tmp_path):
 def test_every_row_of_a_hub_survives_there_and_back(site, tmp_path):
     old, new = site.source("hub"), site.target("hub")
     issue(old)
-    office = Office(old)
-    office.customer(name='Zoë "\\N" 😀')
+    with Receiver() as receiver:
+        sample_tenant.fill(Office(old), 'Zoë "\\N" 😀', receiver)
     with old.service.unit() as unit:
         audit.record(unit, Category.SYSTEM, Action.CREATE, "a\t\\N\r\n\u2028b")
         highest = audit.record(unit, Category.SYSTEM, Action.CREATE, "Gone").id

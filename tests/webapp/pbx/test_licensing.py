@@ -10,7 +10,8 @@ from core.hub.licenses import issuing, signing
 from core.hub.licenses.tables import License, Seat
 from core.pbx.licensing import limit, revalidation
 from core.pbx.licensing.tables import HeldLicense, Installation
-from tests.support.licensing import Wire, issue, link_to
+from tests.support.licensing import issue, link_to
+from tests.support.wire import Wire
 
 
 def hang_up(_forward):

@@ -1,17 +1,20 @@
 """What all back-office blueprints share: the guard, the error body and the page."""
 
+from collections.abc import Callable
 from typing import Any
 
 from flask import g, request
 
 from core.audit.log import Category
 from core.errors import Problem
-from core.hub.tenants.owned import Listing
+from core.hub.tenants import owned
+from core.hub.tenants.owned import Listing, Owned, Row
 from core.store.unit import Page
 from schemas.hub.office.base import OfficeErrorSchema
 from webapp.blueprint import Blueprint, Guard
+from webapp.context import unit
 from webapp.errors import ErrorShape
-from webapp.hub.office.access import MEMBERS
+from webapp.hub.office.access import MEMBERS, operator
 
 _CODES = {401: "UNAUTHORIZED", 404: "RESOURCE_NOT_FOUND", 422: "VALIDATION_ERROR"}
 _SECRETS = ("password", "token", "secret", "key", "url")
@@ -67,3 +70,16 @@ def paged(page: Page[Any], listing: Listing) -> dict[str, Any]:
         "skip": listing.skip,
         "limit": listing.limit,
     }
+
+
+def listed(
+    table: type[Row], listing: Listing, shown: Callable[[Row], Any] = lambda row: row
+) -> dict[str, Any]:
+    """A page of the tenant's rows."""
+    page = owned.find(unit(), table, operator(), listing)
+    return paged(Page([shown(row) for row in page.items], page.total), listing)
+
+
+def shown_with(row: Owned, **more: Any) -> dict[str, Any]:
+    columns = {column.name: getattr(row, column.name) for column in row.__table__.columns}
+    return {**columns, "tenant_id": row.tenant_id, **more}

@@ -5,7 +5,8 @@ from playwright.sync_api import expect
 
 from tests.support.browser import MARKUP, SignedIn, text_of
 from tests.support.license_server import licence, update
-from tests.support.licensing import Wire, issue, link_to
+from tests.support.licensing import issue, link_to
+from tests.support.wire import Wire
 
 pytestmark = pytest.mark.one_store
 

@@ -1,0 +1,1 @@
+"""Registered installations, and the statistics over them."""

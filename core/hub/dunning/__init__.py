@@ -1,0 +1,1 @@
+"""Collecting overdue invoices: campaigns, their executions, and the notices that they send."""

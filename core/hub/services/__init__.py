@@ -1,0 +1,1 @@
+"""What customers subscribe to, from provisioning to termination."""

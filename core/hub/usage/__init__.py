@@ -1,0 +1,1 @@
+"""Metered usage, its totals, and its thresholds."""
