@@ -65,6 +65,10 @@ def minor(amount: Decimal, currency: str) -> int:
     return int(EXACT.to_integral_value(amount.scaleb(_DIGITS.get(currency, 2), EXACT)))
 
 
+def is_payable(amount: Decimal, currency: str) -> bool:
+    return minor(amount, currency) == amount.scaleb(_DIGITS.get(currency, 2), EXACT)
+
+
 def shares(amounts: Iterable[Decimal], currency: str) -> Iterator[int]:
     """Each amount in minor units, such that together they are the sum rounded once."""
     exact, given = Decimal(0), 0

@@ -10,6 +10,7 @@ from core.leases import Tier
 from schemas.base import Paging, Schema, Text, Whole
 from schemas.hub.admin_licences import MOST_SEATS
 from schemas.hub.license_panel import LicenseIdsSchema
+from schemas.hub.office.base import Exact, Name
 
 _MOST_MONTHS = 1200
 _DAYS = validate.Range(date(1900, 1, 1), date(9000, 12, 31))
@@ -61,3 +62,19 @@ class AnomalyFilterSchema(Paging):
 
 class ResolutionSchema(Schema):
     note = Text(1000, strip=True)
+
+
+class StatementQuerySchema(Schema):
+    services = Whole(load_default=0)
+    invoices = Whole(load_default=0)
+    dunning = Whole(load_default=0)
+
+
+class ServiceStepSchema(Schema):
+    step = fields.String(required=True, validate=validate.OneOf(["activate", "suspend", "resume"]))
+
+
+class PaymentFormSchema(Schema):
+    invoice_id = Name(required=True)
+    amount = Exact(positive=True, required=True)
+    reference = Name()

@@ -12,6 +12,7 @@ import psutil
 import pytest
 
 from tests.support.harness import PRESETS
+from tests.support.license_server import GENERATED_KEY
 from tests.support.ports import free_port
 from tests.support.processes import ROOT, Api, clean_environment
 from tests.support.waiting import until
@@ -47,7 +48,7 @@ def command_folder(tmp_path):
 
 def test_the_readmes_commands_work_and_up_survives_kills(processes, dns, tmp_path, command_folder):
     port, variables = free_port(), {"SIPWRAPPER_DNS_SERVER": dns.address}
-    arguments = ("up", "--port", port, "--hub-port", free_port())
+    arguments = ("up", "--port", port, "--hub-port", hub_port := free_port())
     up = processes.start(variables, *arguments).wait_for("Ready.")
     key = re.search(r"pbx admin key.*: (\S+)", up.log)[1]
 
@@ -58,6 +59,9 @@ def test_the_readmes_commands_work_and_up_survives_kills(processes, dns, tmp_pat
     exported = (tmp_path / "audit.csv").read_text()
     for action in ("Activated license", "SIP user", "gateway", "route", "config_apply"):
         assert action in exported
+    [script] = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/back-office.md").read_text(), re.DOTALL)
+    words = ["bash", "-euo", "pipefail", "-c", script.replace(":8001", f":{hub_port}")]
+    assert GENERATED_KEY.fullmatch(subprocess.check_output(words, text=True, **shell).split()[-1])
 
     api = Api(f"http://127.0.0.1:{port}", key)
     for child in family(up):

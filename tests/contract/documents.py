@@ -50,6 +50,8 @@ def configuration_page():
 def _default(value):
     if isinstance(value, bool):
         return "`on`" if value else "`off`"
+    if isinstance(value, dict):
+        value = json.dumps(value)
     if isinstance(value, tuple):
         value = ("-" if value and isinstance(value[0], int) else ",").join(map(str, value))
     return "" if value in (None, "") else f"`{str(value).removesuffix('.0')}`"

@@ -1,5 +1,7 @@
 """Pays and voids invoices, and lets dunning know in the same transaction."""
 
+from decimal import Decimal
+
 from core.audit.log import Action, Category
 from core.errors import Conflict, Invalid
 from core.hub import money
@@ -16,13 +18,20 @@ def pay(
     operator: str,
     *,
     invoice_id: str,
-    amount: int,
+    amount: int | Decimal,
     currency: str | None = None,
     method: str = "",
     reference: str | None = None,
 ) -> tuple[Payment, bool]:
-    """The payment, and whether it is new: a repeated `reference` counts once."""
+    """The payment, and whether it is new: a repeated `reference` counts once.
+
+    An `int` is in minor units, a `Decimal` in major ones.
+    """
     invoice = invoicing.held(unit, operator, invoice_id)
+    if isinstance(amount, Decimal):
+        if not money.is_payable(amount, invoice.currency):
+            raise Invalid.field("amount", f"Has more decimals than {invoice.currency} has.")
+        amount = money.minor(amount, invoice.currency)
     if currency not in (None, invoice.currency):
         raise Invalid.field("currency", f"The invoice is in {invoice.currency}.")
     same = owned.rows(Payment, operator).filter_by(invoice_id=invoice.id, reference=reference)
@@ -32,7 +41,8 @@ def pay(
         return earlier, False
     _require_open(invoice)
     if amount > invoice.outstanding_amount:
-        raise Invalid.field("amount", f"Only {invoice.outstanding_amount} is outstanding.")
+        debt = money.written(invoice.outstanding_amount, invoice.currency)
+        raise Invalid.field("amount", f"Only {debt} is outstanding.")
     payment = Payment(
         operator=operator,
         customer_id=invoice.customer_id,

@@ -1,4 +1,4 @@
-"""Addresses from NetBox. docs/back-office.md says how to run these against a real one."""
+"""Addresses from NetBox. docs/subscribers.md says how to run these against a real one."""
 
 import pytest
 
