@@ -16,7 +16,10 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 @pytest.mark.parametrize("name", ["pbx", "hub"])
 def test_the_kept_openapi_document_is_unbroken_and_current(name):
-    kept, now = json.loads(documents.openapi_file(name).read_text()), documents.openapi_document(name)
+    kept, now = (
+        json.loads(documents.openapi_file(name).read_text()),
+        documents.openapi_document(name),
+    )
     assert breaking.changes(kept, now) == []
     assert kept["paths"] == now["paths"], "Run `make docs`."
     assert kept["components"] == now["components"], "Run `make docs`."
