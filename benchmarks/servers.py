@@ -8,8 +8,6 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
-import psutil
-
 from benchmarks.bench import Bench
 from benchmarks.figures import Figure, seconds
 from core.service import Service
@@ -44,7 +42,7 @@ class Server:
         self._port = free_port()
         module, *words = ("benchmarks.bare_server",) if bare else ("cli", "web")
         words += ["--port", str(self._port)]
-        self.pid = bench.processes.start(service.settings.environment, *words, module=module).pid
+        bench.processes.start(service.settings.environment, *words, module=module)
         until(self._listens, 120, 0.1)
 
     def ask(self, call: Call, times: int) -> None:
@@ -59,27 +57,20 @@ class Server:
                     answer += more
                 assert call.expected in answer, answer
 
-    def load(self, call: Call, times: int = 150) -> tuple[float, float]:
-        """Requests a second, and the server's milliseconds of processor time for each."""
-        before = self._processor_seconds()
+    def rate(self, call: Call, times: int = 250) -> float:
+        """Requests a second."""
         with ThreadPoolExecutor(CONNECTIONS) as pool:
-            took = seconds(
-                lambda: list(pool.map(self.ask, [call] * CONNECTIONS, [times] * CONNECTIONS))
-            )
-        total = times * CONNECTIONS
-        return total / took, (self._processor_seconds() - before) * 1000 / total
+            each = [call] * CONNECTIONS, [times] * CONNECTIONS
+            return times * CONNECTIONS / seconds(lambda: list(pool.map(self.ask, *each)))
 
     def _listens(self) -> bool:
         with socket.socket() as probe:
             return probe.connect_ex(("127.0.0.1", self._port)) == 0
 
-    def _processor_seconds(self) -> float:
-        return sum(sum(it.cpu_times()[:2]) for it in psutil.Process(self.pid).children())
-
 
 def against_bare(work: str, ours: Server, bare: Server, call: Call) -> Figure:
     """The median of seven rounds in turn, after one to warm up."""
-    rounds = [(ours.load(call)[0], bare.load(call)[0]) for _ in range(8)][1:]
+    rounds = [(ours.rate(call), bare.rate(call)) for _ in range(8)][1:]
     rate, bare_rate = map(statistics.median, zip(*rounds, strict=True))
     return Figure(work, rate, bare_rate, "/s", "Flask with one query", at_least=0.4)
 

@@ -1,29 +1,18 @@
 """The hub's verification: as its licenses grow, and against a bare route."""
 
-import json
 import random
-import re
-import socket
-import statistics
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
 
-import psutil
 from sqlalchemy import insert
 
 from benchmarks.bench import Bench
-from benchmarks.figures import Figure, medians_ms, seconds
+from benchmarks.figures import Figure, medians_ms
+from benchmarks.servers import Call, Server, against_bare, request
 from core import leases
 from core.hub.customers import directory
 from core.hub.licenses.tables import Check, License, Seat, SeatKind, Status, Verification
 from core.service import Service
 from tests.support.harness import CLIENT_KEY
-from tests.support.ports import free_port
-from tests.support.waiting import until
-
-_CONNECTIONS, _ROUNDS = 4, 7
-_LENGTH = re.compile(rb"Content-Length: (\d+)")
 
 
 def key_of(number: int) -> str:
@@ -52,81 +41,21 @@ def hub_with(bench: Bench, size: int) -> Service:
     return service
 
 
-@dataclass
-class Server:
-    """Its client is a plain socket: a costly one would make any two servers look alike."""
+def verifying(licenses: int) -> Call:
+    def random_one() -> bytes:
+        key = key_of(random.randint(1, licenses))
+        claim = {"license_key": key, "hardware_hash": "machine", "app_version": "1.0.0"}
+        return request("POST", "/api/license/verify", CLIENT_KEY, claim)
 
-    pid: int
-    port: int
-    licenses: int
-
-    @classmethod
-    def start(cls, bench: Bench, service: Service, licenses: int, *words: str) -> "Server":
-        port, (module, *arguments) = free_port(), words
-        variables = service.settings.environment
-        process = bench.processes.start(variables, *arguments, "--port", port, module=module)
-        server = cls(process.pid, port, licenses)
-        until(server._listens, 120, 0.1)
-        server.verify(100)
-        return server
-
-    def verify(self, times: int) -> None:
-        """Verify random licenses over one connection."""
-        with socket.create_connection(("127.0.0.1", self.port), 60) as connection:
-            for _ in range(times):
-                connection.sendall(self._request())
-                answer = b""
-                while not _is_whole(answer):
-                    if not (more := connection.recv(65536)):
-                        raise ConnectionError("The server hung up.")
-                    answer += more
-                assert b'"valid":true' in answer, answer
-
-    def load(self, times: int) -> tuple[float, float]:
-        """Requests a second, and the server's milliseconds of processor time for each."""
-        each, before = max(times // _CONNECTIONS, 1), self._processor_seconds()
-        with ThreadPoolExecutor(_CONNECTIONS) as pool:
-            took = seconds(lambda: list(pool.map(self.verify, [each] * _CONNECTIONS)))
-        total = each * _CONNECTIONS
-        return total / took, (self._processor_seconds() - before) * 1000 / total
-
-    def _request(self) -> bytes:
-        key = key_of(random.randint(1, self.licenses))
-        body = json.dumps({"license_key": key, "hardware_hash": "machine", "app_version": "1.0.0"})
-        return (
-            f"POST /api/license/verify HTTP/1.1\r\nHost: hub\r\nX-API-Key: {CLIENT_KEY}\r\n"
-            f"Content-Type: application/json\r\nContent-Length: {len(body)}\r\n\r\n{body}"
-        ).encode()
-
-    def _listens(self) -> bool:
-        with socket.socket() as probe:
-            return probe.connect_ex(("127.0.0.1", self.port)) == 0
-
-    def _processor_seconds(self) -> float:
-        return sum(sum(it.cpu_times()[:2]) for it in psutil.Process(self.pid).children())
-
-
-def _is_whole(answer: bytes) -> bool:
-    head, gap, body = answer.partition(b"\r\n\r\n")
-    return bool(gap) and len(body) >= int(_LENGTH.findall(head)[0])
+    return Call(random_one, b'"valid":true')
 
 
 def measure(bench: Bench) -> Iterator[Figure]:
     many, few = bench.size(100_000), bench.size(1000)
     service = hub_with(bench, many)
-    large = Server.start(bench, service, many, "cli", "web")
-    small = Server.start(bench, hub_with(bench, few), few, "cli", "web")
-    times = medians_ms(lambda: large.verify(50), lambda: small.verify(50), rounds=15)
-    work, (ours, baseline) = f"Verify among {many:,} licenses", (it / 50 for it in times)
-    yield Figure(work, ours, baseline, "ms", f"among {few:,}", at_most=1.5)
-
-    bare = Server.start(bench, service, many, "benchmarks.bare_server")
-    rounds = [(*large.load(400), *small.load(400), *bare.load(400)) for _ in range(_ROUNDS)]
-    medians = map(statistics.median, zip(*rounds, strict=True))
-    rate, cost, _, small_cost, bare_rate, bare_cost = medians
-    work, against = f"Verify over {_CONNECTIONS} connections", "Flask with one query"
-    yield Figure(work, rate, bare_rate, "/s", against, at_least=0.4)
-    # Processor time suffers less than the clock's from whatever else the machine does.
-    work = f"Processor time to verify among {many:,}"
-    yield Figure(work, cost, small_cost, "ms", f"among {few:,}", at_most=1.5)
-    yield Figure(work, cost, bare_cost, "ms", against)
+    large, small = Server(bench, service), Server(bench, hub_with(bench, few))
+    works = (lambda: large.ask(verifying(many), 50)), (lambda: small.ask(verifying(few), 50))
+    ours, baseline = (it / 50 for it in medians_ms(*works, rounds=15))
+    yield Figure(f"Verify among {many:,} licenses", ours, baseline, "ms", f"among {few:,}", 1.5)
+    bare = Server(bench, service, bare=True)
+    yield against_bare("The hub's verify", large, bare, verifying(many))
