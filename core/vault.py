@@ -17,10 +17,13 @@ class Vault:
 
     def __init__(self, secret: str) -> None:
         self._secret = secret.encode()
+        self._keys: dict[str, bytes] = {}
         self._cipher = Fernet(urlsafe_b64encode(self.key("encryption")))
 
     def key(self, purpose: str) -> bytes:
-        return hmac.digest(self._secret, purpose.encode(), "sha256")
+        if purpose not in self._keys:
+            self._keys[purpose] = hmac.digest(self._secret, purpose.encode(), "sha256")
+        return self._keys[purpose]
 
     def encrypt(self, text: str) -> str:
         return self._cipher.encrypt(text.encode()).decode()

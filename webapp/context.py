@@ -1,7 +1,7 @@
 """What a view works with: the service, the caller, and the request's one transaction."""
 
 import re
-import uuid
+import secrets
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
@@ -27,10 +27,11 @@ def service() -> Service:
 
 def caller() -> Caller:
     """`unknown` until a guard has called `identify`."""
-    if "caller" not in g:
+    known: Caller | None = getattr(g, "caller", None)
+    if known is None:
         environ = request.environ
         given_id = environ.get("HTTP_X_REQUEST_ID", "")
-        g.caller = Caller(
+        g.caller = known = Caller(
             user="unknown",
             ip=addresses.client(
                 environ.get("REMOTE_ADDR") or "",
@@ -38,10 +39,10 @@ def caller() -> Caller:
                 service().settings[TRUSTED_PROXIES],
             ),
             user_agent=environ.get("HTTP_USER_AGENT", "")[:_LONGEST_USER_AGENT].replace("\0", ""),
-            request_id=given_id if _REQUEST_ID.fullmatch(given_id) else uuid.uuid4().hex,
+            request_id=given_id if _REQUEST_ID.fullmatch(given_id) else secrets.token_hex(16),
         )
-        logs.request_id.set(g.caller.request_id)
-    return cast(Caller, g.caller)
+        logs.request_id.set(known.request_id)
+    return known
 
 
 def identify(**known: Any) -> None:

@@ -32,10 +32,16 @@ def recognise(key: str) -> None:
     """Make the key's holder the caller, or raise."""
     if not key:
         raise MissingKey("Send an API key in the X-API-Key header.")
-    holder = keys.holder(context.reading(), keys.digest(context.service(), key))
+    service = context.service()
+    digest = keys.digest(service, key)
+    if request.method in context.READING_METHODS:
+        holder = keys.holder(context.reading(), digest)
+    else:
+        context.commit()
+        holder = keys.holder_alone(service, digest)
     if holder is None:
         context.commit()
-        raise failures.wrong_key(context.service(), context.caller())
+        raise failures.wrong_key(service, context.caller())
     context.identify(user=holder.user, role=holder.role, credential=holder.digest)
 
 

@@ -2,10 +2,11 @@
 
 import json
 from collections.abc import Iterator
+from functools import cache
 from typing import Any, NoReturn
 
 from flask import Request, g, request
-from marshmallow import ValidationError
+from marshmallow import Schema, ValidationError
 from webargs.core import missing
 from webargs.flaskparser import FlaskParser
 
@@ -83,9 +84,18 @@ def invalid(messages: Any) -> Invalid:
     return Invalid(detail, errors=errors)
 
 
+@cache
+def _instance(schema: type[Schema]) -> Schema:
+    return schema()
+
+
 class Parser(FlaskParser):
     # Each schema decides for itself what an unknown field means, in a query string too.
     DEFAULT_UNKNOWN_BY_LOCATION = {**FlaskParser.DEFAULT_UNKNOWN_BY_LOCATION, "query": None}
+
+    def _get_schema(self, argmap: Any, req: Request) -> Schema:
+        """webargs would copy every field of a schema class anew for each request."""
+        return _instance(argmap) if isinstance(argmap, type) else super()._get_schema(argmap, req)
 
     def _raw_load_json(self, req: Request) -> Any:
         return json_body()

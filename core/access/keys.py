@@ -4,6 +4,7 @@ import secrets
 import string
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 from sqlalchemy import bindparam, select
 
@@ -15,6 +16,7 @@ from core.caller import Role
 from core.discovery import ServiceName
 from core.errors import Invalid, NotFound
 from core.service import Service
+from core.store.prepared import Prepared
 from core.store.unit import Unit
 from core.vault import Vault
 
@@ -26,8 +28,8 @@ _PRESETS = {
         (settings.HUB_API_KEY, "client", Role.CLIENT),
     ],
 }
-_BY_DIGEST = select(ApiKey.user, ApiKey.role, ApiKey.revoked_at).where(
-    ApiKey.digest == bindparam("digest")
+_BY_DIGEST = Prepared(
+    select(ApiKey.user, ApiKey.role, ApiKey.revoked_at).where(ApiKey.digest == bindparam("digest"))
 )
 
 
@@ -67,9 +69,18 @@ def presets(service: Service) -> list[Holder]:
 
 
 def holder(unit: Unit, key_digest: str) -> Holder | None:
-    if row := unit.connection.execute(_BY_DIGEST, {"digest": key_digest}).first():
+    return _holder(unit.service, key_digest, _BY_DIGEST.first(unit.connection, digest=key_digest))
+
+
+def holder_alone(service: Service, key_digest: str) -> Holder | None:
+    """Spares a caller that has nothing else to read the round trips of a transaction."""
+    return _holder(service, key_digest, service.store.alone(_BY_DIGEST, digest=key_digest))
+
+
+def _holder(service: Service, key_digest: str, row: Any) -> Holder | None:
+    if row:
         return None if row.revoked_at else Holder(row.user, row.role, key_digest)
-    return next((each for each in presets(unit.service) if each.digest == key_digest), None)
+    return next((each for each in presets(service) if each.digest == key_digest), None)
 
 
 def create(unit: Unit, user: str, role: Role) -> NewKey:

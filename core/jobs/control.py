@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 
 from core.audit import log as audit
 from core.audit.log import Action, Category
@@ -12,10 +12,12 @@ from core.jobs import endings, queueing
 from core.jobs.kinds import KINDS
 from core.jobs.tables import Job, State
 from core.service import Service
+from core.store.prepared import Prepared
 from core.store.unit import Page, Unit
 
 # A waiting request also looks by itself this often, for progress and for news that got lost.
 _LOOK_SECONDS = 0.5
+_BY_ID = Prepared(select(Job.__table__).where(Job.id == bindparam("job_id")))
 
 
 class JobNotFound(NotFound):
@@ -27,8 +29,15 @@ class WrongJobState(Conflict):
 
 
 def get(unit: Unit, job_id: str, *, lock: bool = False, **arguments: str) -> Job:
-    """With `arguments`, a job that was not given them is refused like one that does not exist."""
-    job = unit.session.get(Job, job_id, with_for_update={"key_share": True} if lock else None)
+    """Without `lock` it is a copy, whose changes are not stored.
+
+    With `arguments`, a job that was not given them is refused like one that does not exist.
+    """
+    if lock:
+        job = unit.session.get(Job, job_id, with_for_update={"key_share": True})
+    else:
+        row = _BY_ID.first(unit.connection, job_id=job_id)
+        job = row and Job(**row._asdict())
     if job is None or not arguments.items() <= job.arguments.items():
         raise JobNotFound("There is no such job. Finished jobs are removed after a while.")
     return job

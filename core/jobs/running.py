@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import Row, bindparam, exists, select, update
+from sqlalchemy import bindparam, exists, select, update
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import aliased
 
@@ -21,6 +21,7 @@ from core.jobs.settings import LEASE_SECONDS
 from core.jobs.tables import IS_RUNNING, Job, State
 from core.service import Service
 from core.store.engines import StoreUnavailable
+from core.store.prepared import Prepared
 from core.store.unit import Unit
 
 log = logging.getLogger(__name__)
@@ -29,7 +30,7 @@ Result = dict[str, Any]
 Body = Callable[..., Result | None]
 
 _rival = aliased(Job)
-_CLAIM = (
+_CLAIM = Prepared(
     update(Job)
     .where(
         Job.id == bindparam("job_id"),
@@ -40,7 +41,7 @@ _CLAIM = (
     .values(state=State.RUNNING, attempts=Job.attempts + 1)
     .returning(Job.arguments, Job.caller, Job.attempts, Job.unique_key)
 )
-_WHILE_HELD = (
+_WHILE_HELD = Prepared(
     update(Job)
     .where(Job.id == bindparam("job_id"), Job.lease_token == bindparam("token"))
     .returning(Job.cancel_requested)
@@ -60,9 +61,7 @@ class Crashed(Problem):
 class JobRun:
     """What an actor works with. Every unit of it commits only while the lease is still held."""
 
-    def __init__(
-        self, service: Service, kind: JobKind, job_id: str, token: str, row: Row[*tuple[Any, ...]]
-    ) -> None:
+    def __init__(self, service: Service, kind: JobKind, job_id: str, token: str, row: Any) -> None:
         self.service, self.settings = service, service.settings
         self.kind, self.job_id, self.token = kind, job_id, token
         self.arguments: dict[str, Any] = row.arguments
@@ -96,7 +95,7 @@ class JobRun:
             with self.finishing():
                 return
         parameters = {"job_id": self.job_id, "token": self.token, **self._success()}
-        if self.service.store.update_alone(_WHILE_HELD, parameters) is None:
+        if self.service.store.alone(_WHILE_HELD, **parameters) is None:
             raise LeaseLost
         self.finished = True
         self.service.broker.announce(queueing.topic(self.job_id))
@@ -121,8 +120,7 @@ class JobRun:
 
     def _hold(self, unit: Unit, **values: Any) -> bool:
         unit.flush()
-        parameters = {"job_id": self.job_id, "token": self.token, **values}
-        row = unit.connection.execute(_WHILE_HELD, parameters).first()
+        row = _WHILE_HELD.first(unit.connection, job_id=self.job_id, token=self.token, **values)
         if row is None:
             raise LeaseLost
         return bool(row.cancel_requested)
@@ -139,7 +137,7 @@ def claim(service: Service, kind: JobKind, job_id: str) -> JobRun | None:
     values = {"job_id": job_id, "now": now, "started_at": now, "error": None, **lease}
     try:
         # If a power cut undoes a claim, the job is simply still queued.
-        row = service.store.update_alone(_CLAIM, values, durable=False)
+        row = service.store.alone(_CLAIM, durable=False, **values)
     except IntegrityError:
         return None
     return None if row is None else JobRun(service, kind, job_id, token, row)

@@ -9,24 +9,19 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
-from sqlalchemy import (
-    URL,
-    Connection,
-    Engine,
-    Row,
-    Update,
-    create_engine,
-    event,
-    exc,
-    literal_column,
-)
+from sqlalchemy import URL, Connection, Engine, Select, Text, Update, create_engine, event, exc, sql
 from tenacity import retry, retry_if_exception_type, stop_after_delay, wait_random
 
 from core.errors import Unavailable
+from core.store.prepared import Prepared
 
 log = logging.getLogger(__name__)
 
 _WAIT_SECONDS = 20
+_NOT_WAITING_FOR_THE_DISK = sql.literal_column(
+    "set_config('synchronous_commit', 'off', true)", Text
+)
+_HURRY = Prepared(sql.select(_NOT_WAITING_FOR_THE_DISK))
 
 
 class StoreUnavailable(Unavailable):
@@ -55,23 +50,22 @@ class Store:
     def transaction(self, *, write: bool, durable: bool = True) -> Iterator[Connection]:
         """A power cut may undo a transaction that is not `durable`, until a durable one follows."""
         with self._connection(write=write, durable=durable) as connection, connection.begin():
-            if not durable and not self.is_sqlite:
-                connection.exec_driver_sql("SET LOCAL synchronous_commit = off")
+            if self.is_sqlite:
+                _driver(connection).execute("BEGIN IMMEDIATE" if write else "BEGIN")
+            elif not durable:
+                _HURRY.run(connection)
             yield connection
 
-    def update_alone(
-        self, statement: Update, parameters: dict[str, Any], *, durable: bool = True
-    ) -> Row[*tuple[Any, ...]] | None:
-        """A transaction of one UPDATE with RETURNING. On PostgreSQL it takes one round trip."""
-        if self.is_sqlite:
-            with self.transaction(write=True, durable=durable) as connection:
-                return connection.execute(statement, parameters).first()
-        with self._connection(write=True, durable=durable) as connection:
-            driver: Any = connection.connection.driver_connection
+    def alone(self, prepared: Prepared, /, *, durable: bool = True, **values: Any) -> Any:
+        """The first row of a statement that is its own transaction, which takes one round trip."""
+        write = not isinstance(prepared.statement, Select)
+        with self._connection(write=write, durable=durable) as connection:
+            if self.is_sqlite:
+                return prepared.first(connection, **values)
+            driver = _driver(connection)
             driver.autocommit = True
             try:
-                chosen = statement if durable else _without_waiting_for_the_disk(statement)
-                return connection.execute(chosen, parameters).first()
+                return (prepared if durable else _hurried(prepared)).first(connection, **values)
             finally:
                 if not driver.closed:
                     driver.autocommit = False
@@ -83,7 +77,10 @@ class Store:
             raise StoreUnavailable("The store is busy.", retry_after=5)
         try:
             with (self.writer if write else self.reader).connect() as connection:
-                connection.info["durable"] = durable
+                if takes_turn and connection.info.get("durable") != durable:
+                    level = "FULL" if durable else "NORMAL"
+                    _driver(connection).execute(f"PRAGMA synchronous = {level}")
+                    connection.info["durable"] = durable
                 yield connection
         except (exc.SQLAlchemyError, sqlite3.OperationalError) as error:
             if not _is_outage(error):
@@ -100,9 +97,14 @@ class Store:
         self.writer.dispose()
 
 
+def _driver(connection: Connection) -> Any:
+    return connection.connection.driver_connection
+
+
 @cache
-def _without_waiting_for_the_disk(statement: Update) -> Update:
-    return statement.returning(literal_column("set_config('synchronous_commit', 'off', true)"))
+def _hurried(prepared: Prepared) -> Prepared:
+    assert isinstance(prepared.statement, Update)
+    return Prepared(prepared.statement.where(_NOT_WAITING_FOR_THE_DISK.is_not(None)))
 
 
 def _is_outage(error: Exception) -> bool:
@@ -167,14 +169,6 @@ def _sqlite(url: URL, pool: dict[str, Any], *, write: bool) -> Engine:
         connection.execute(f"PRAGMA query_only = {not write}")
         # The built-in function knows only ASCII; PostgreSQL's knows every letter.
         connection.create_function("lower", 1, _lower, deterministic=True)
-
-    @event.listens_for(engine, "begin")
-    def begin(connection: Connection) -> None:
-        driver: Any = connection.connection.driver_connection
-        if write:
-            durable = connection.info.pop("durable", True)
-            driver.execute(f"PRAGMA synchronous = {'FULL' if durable else 'NORMAL'}")
-        driver.execute("BEGIN IMMEDIATE" if write else "BEGIN")
 
     return engine
 

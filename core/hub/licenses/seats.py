@@ -13,12 +13,13 @@ from core.hub.licenses.claims import Claim, Grant, Refused, Verdict, objection
 from core.hub.licenses.tables import Check, License, Seat, SeatKind, SeatOrder
 from core.hub.releases.catalogue import LATEST
 from core.leases import Lease, Reason, Token
+from core.store.prepared import Prepared
 from core.store.unit import Unit
 
 __all__ = ["Claim", "Refused", "Verdict", "objection"]
 
 # Verifying is most of what the hub does, so a good one reads all it needs in this one query.
-_SEATED = (
+_SEATED = Prepared(
     select(
         *(Seat.id, Seat.license_id, Seat.name, Seat.app_version, Seat.shared_at),
         *(Seat.serial, Seat.confirmed_serial, Seat.spent_serial, Seat.sequence),
@@ -31,7 +32,7 @@ _SEATED = (
     .where(License.plain_key == bindparam("key"), Seat.holder == bindparam("holder"), Seat.active)
     .with_for_update(of=Seat, key_share=True)
 )
-_CHANGE = update(Seat).where(Seat.id == bindparam("seat_id"))
+_CHANGE = Prepared(update(Seat).where(Seat.id == bindparam("seat_id")))
 
 
 class Outdated(Conflict):
@@ -105,7 +106,7 @@ def verify(unit: Unit, claim: Claim, action: Check = Check.VERIFY) -> Verdict:
     """
     unit.flush()
     wanted = {"key": leases.plain_key(claim.license_key), "holder": claim.holder}
-    row = unit.connection.execute(_SEATED, wanted).first()
+    row = _SEATED.first(unit.connection, **wanted)
     if (
         not row
         or objection(row, claim.app_version, unit.now)
@@ -113,7 +114,7 @@ def verify(unit: Unit, claim: Claim, action: Check = Check.VERIFY) -> Verdict:
     ):
         return verifications.record(unit, action, _refusal(unit, claim))
     changes = _sighting(unit, row, claim) | _follow_serials(unit, row, claim)
-    unit.connection.execute(_CHANGE, {"seat_id": row.id, **changes})
+    _CHANGE.run(unit.connection, seat_id=row.id, **changes)
     verdict = Verdict(
         claim,
         None,

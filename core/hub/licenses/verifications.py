@@ -12,12 +12,13 @@ from core.hub.licenses.tables import Check, License, Verification
 from core.jobs.kinds import JobKind, Queue
 from core.jobs.running import JobRun, Result
 from core.store.batches import purge
+from core.store.prepared import Prepared
 from core.store.unit import Page, Unit
 
 PURGE = JobKind("verification_purge", Queue.BACKGROUND, time_limit=timedelta(hours=6), routine=True)
 TOO_FREQUENT = "too_frequent"
 
-_ADD = insert(Verification).inline()
+_ADD = Prepared(insert(Verification).inline())
 
 
 def record(unit: Unit, action: Check, verdict: Verdict, *, took_seat: bool = False) -> Verdict:
@@ -59,7 +60,7 @@ def _add(
         "refusal": refusal and str(refusal),
         "took_seat": took_seat,
     }
-    unit.connection.execute(_ADD, entry)
+    _ADD.run(unit.connection, **entry)
 
 
 def find(

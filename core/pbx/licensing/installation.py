@@ -13,6 +13,7 @@ from typing import Any
 from sqlalchemy import select
 
 from core.pbx.licensing.tables import Installation
+from core.store.prepared import Prepared
 from core.store.unit import Unit
 
 TRIAL_LENGTH = timedelta(days=14)
@@ -21,7 +22,7 @@ TRIAL_CONNECTIONS = 2
 # A longer step of the clock is a correction, not time that has passed.
 _LONGEST_STEP = timedelta(hours=2)
 _HARDWARE_FILES = ("/etc/machine-id", "/sys/class/dmi/id/product_uuid")
-_ROW = select(Installation.__table__)
+_ROW = Prepared(select(Installation.__table__))
 
 
 def create(unit: Unit, *, with_trial: bool, has_held_license: bool = False) -> Installation:
@@ -51,7 +52,8 @@ def _server_id(unit: Unit) -> str:
 
 def read(unit: Unit) -> Any:
     unit.flush()
-    return unit.connection.execute(_ROW).one()
+    [row] = _ROW.run(unit.connection)
+    return row
 
 
 def is_intact(unit: Unit, row: Any) -> bool:

@@ -12,6 +12,7 @@ from core import leases
 from core.leases import Lease, Reason, Tier, Token
 from core.pbx.licensing import hub_link, installation
 from core.pbx.licensing.tables import HeldLicense
+from core.store.prepared import Prepared
 from core.store.unit import Unit
 from core.version import VERSION
 
@@ -23,7 +24,9 @@ _NOT_SIGNED = (
     "Its lease does not bear the signature of this pbx's hub. If a refresh does not mend that, "
     "it was issued by another hub."
 )
-_HELD = select(HeldLicense.__table__).order_by(HeldLicense.added_at, HeldLicense.plain_key)
+_HELD = Prepared(
+    select(HeldLicense.__table__).order_by(HeldLicense.added_at, HeldLicense.plain_key)
+)
 
 
 @dataclass(frozen=True)
@@ -85,7 +88,7 @@ class Rights:
 def current(unit: Unit) -> Rights:
     own = installation.read(unit)
     now = installation.time(own, unit.now)
-    rows = unit.connection.execute(_HELD).all()
+    rows = _HELD.run(unit.connection)
     public_key = hub_link.of(unit.service).public_key if rows else ""
     licenses = [_held(row, own.server_id, public_key, now) for row in rows]
     if own.trial_key:

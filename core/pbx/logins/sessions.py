@@ -14,13 +14,16 @@ from core.jobs.kinds import JobKind, Queue
 from core.jobs.running import JobRun
 from core.pbx.logins.settings import IDLE_SECONDS, LONGEST_SECONDS
 from core.pbx.logins.tables import IS_OPEN, Login, Standing
+from core.store.prepared import Prepared
 from core.store.unit import Unit
 
 EXPIRE = JobKind("login_expiry", Queue.BACKGROUND, routine=True)
 
 _REMEMBERED = timedelta(days=90)
-_OF_BROWSER = select(Login.standing, Login.logged_in_at, Login.used_at).where(
-    Login.browser == bindparam("browser")
+_OF_BROWSER = Prepared(
+    select(Login.standing, Login.logged_in_at, Login.used_at).where(
+        Login.browser == bindparam("browser")
+    )
 )
 _CAUSES = {
     Standing.FORCED_OUT: "Somebody else forced a login.",
@@ -79,7 +82,7 @@ def log_out(unit: Unit) -> bool:
 
 def admit(unit: Unit, *, is_use: bool) -> bool:
     """Raise if the caller's browser lost its login. True if `note_use` should follow."""
-    login = unit.connection.execute(_OF_BROWSER, {"browser": _browser(unit.caller)}).first()
+    login = _OF_BROWSER.first(unit.connection, browser=_browser(unit.caller))
     if login is None:
         return False
     if (standing := _standing(unit, login)) is not Standing.OPEN:

@@ -9,15 +9,19 @@ from sqlalchemy import func, select
 from core.pbx.licensing import limit
 from core.pbx.telephony.snapshot import Configuration, InboundRoute, UserRoute
 from core.pbx.telephony.tables import InboundRouteRow, UserRouteRow
+from core.store.prepared import Prepared
 from core.store.unit import Unit
 
 Route = InboundRoute | UserRoute
 
+_INBOUND = select(func.count()).where(InboundRouteRow.enabled).scalar_subquery()
+_BY_USER = select(func.count()).where(UserRouteRow.enabled).scalar_subquery()
+_COUNT = Prepared(select((_INBOUND + _BY_USER).label("used")))
+
 
 def count(unit: Unit) -> int:
-    inbound = select(func.count()).where(InboundRouteRow.enabled).scalar_subquery()
-    by_user = select(func.count()).where(UserRouteRow.enabled).scalar_subquery()
-    return unit.session.scalar(select(inbound + by_user)) or 0
+    unit.flush()
+    return int(_COUNT.first(unit.connection).used)
 
 
 def shortage(unit: Unit) -> str:
