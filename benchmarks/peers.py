@@ -1,6 +1,6 @@
 """One job for each queue under comparison, and the workers that run it.
 
-    python -m benchmarks.peers worker | dramatiq URL | procrastinate URL
+    python -m benchmarks.peers worker | dramatiq URL | procrastinate URL CONCURRENCY
 
 A job with a `report` address tells it, by UDP, the moment at which it started.
 """
@@ -53,11 +53,11 @@ def procrastinate_task(url: str) -> Any:
     return procrastinated
 
 
-async def _serve_procrastinate(url: str) -> None:
+async def _serve_procrastinate(url: str, concurrency: int) -> None:
     app = procrastinate_task(url).blueprint
     async with app.open_async():
         print("Serving", flush=True)
-        await app.run_worker_async(concurrency=CONCURRENCY)
+        await app.run_worker_async(concurrency=concurrency)
 
 
 if __name__ == "__main__":
@@ -68,6 +68,6 @@ if __name__ == "__main__":
         print("Serving", flush=True)
         threading.Event().wait()
     elif sys.argv[1] == "procrastinate":
-        asyncio.run(_serve_procrastinate(sys.argv[2]))
+        asyncio.run(_serve_procrastinate(sys.argv[2], int(sys.argv[3])))
     else:
         main()

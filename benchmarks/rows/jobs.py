@@ -1,7 +1,7 @@
 """How soon an idle worker starts a job, and how fast a backlog drains, beside two peers.
 
-Each side has one worker process that runs four jobs at a time. Procrastinate needs PostgreSQL, so
-beside SQLite it gets a server of its own.
+Each side has one worker process that runs four jobs at a time; Procrastinate is also shown at its
+default of one. It needs PostgreSQL, so beside SQLite it gets a server of its own.
 """
 
 import random
@@ -29,13 +29,15 @@ def measure(bench: Bench) -> Iterator[Figure]:
     with ExitStack() as stack, socket.socket(type=socket.SOCK_DGRAM) as reports:
         reports.bind(("127.0.0.1", 0))
         reports.settimeout(600)
-        sides = (_ours(bench), _dramatiq(bench), _procrastinate(bench, stack))
-        ours, dramatiq, procrastinate = (_race(bench, side, reports) for side in sides)
+        sides = [_ours(bench), _dramatiq(bench)]
+        sides += [_procrastinate(bench, stack, each) for each in (peers.CONCURRENCY, 1)]
+        ours, dramatiq, procrastinate, single = (_race(bench, side, reports) for side in sides)
     work = "Idle worker: enqueue to start, median"
     yield Figure(work, ours[0], dramatiq[0], "ms", "stock Dramatiq", at_most=0.1)
     yield Figure(work, ours[0], procrastinate[0], "ms", "Procrastinate")
     work = f"Drain {bench.size(5000):,} empty durable jobs"
     yield Figure(work, ours[1], procrastinate[1], "jobs/s", "Procrastinate", at_least=3)
+    yield Figure(work, ours[1], single[1], "jobs/s", "Procrastinate, one job at a time")
     yield Figure(work, ours[1], dramatiq[1], "jobs/s", "bare Dramatiq, not durable")
 
 
@@ -70,9 +72,10 @@ def _dramatiq(bench: Bench) -> Side:
     return Side(peers.dramatiq_actor(bench.valkey.url).send, {}, ("dramatiq", bench.valkey.url))
 
 
-def _procrastinate(bench: Bench, stack: ExitStack) -> Side:
+def _procrastinate(bench: Bench, stack: ExitStack, concurrency: int) -> Side:
     is_shared = bench.store == "postgresql"
     url = bench.database() if is_shared else stack.enter_context(postgres.temporary_server())
     task = peers.procrastinate_task(url)
     stack.enter_context(task.blueprint.open()).schema_manager.apply_schema()
-    return Side(lambda report: task.defer(report=report), {}, ("procrastinate", url))
+    arguments = ("procrastinate", url, str(concurrency))
+    return Side(lambda report: task.defer(report=report), {}, arguments)
