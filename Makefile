@@ -9,7 +9,7 @@ run: $(VENV)/installed
 	@exec $(BIN)/sipwrapper up $(ARGS)
 
 test: $(VENV)/installed-dev
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+	PYTHONHASHSEED=0 $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 bench: $(VENV)/installed-dev
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -7,6 +7,7 @@ import sys
 import hypothesis
 import pytest
 from click.testing import CliRunner
+from hypothesis.internal.conjecture import providers
 
 from cli.main import group
 from core.discovery import ServiceName
@@ -25,6 +26,9 @@ hypothesis.settings.register_profile(
     suppress_health_check=list(hypothesis.HealthCheck),
 )
 hypothesis.settings.load_profile("seeded")
+# Hypothesis also draws on the literals of every module imported so far, so that despite the seed
+# a test's examples would depend on the tests that ran before it.
+providers.is_local_module_file = lambda _path: False
 
 
 def _stay_on_this_machine(event, arguments):
