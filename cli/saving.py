@@ -14,6 +14,11 @@ force_option = click.option("--force", is_flag=True, help="Replace the file if i
 
 @contextmanager
 def new_file(path: Path, *, force: bool) -> Iterator[BinaryIO]:
+    if str(path) == "-":
+        raise click.ClickException("Give a file's name; this does not write to standard output.")
+    # The finished file would take the place of the link itself, even of /dev/stdout.
+    if path.is_symlink():
+        raise click.ClickException(f"{path} is a link. Give the name of the file itself.")
     if path.exists() and not (force and path.is_file()):
         advice = " Add --force to replace it." if path.is_file() else ""
         raise click.ClickException(f"{path} already exists.{advice}")

@@ -50,3 +50,18 @@ def test_bad_options_are_named_and_start_nothing(hub, sipwrapper, tmp_path):
     assert "--from" in sipwrapper(hub, "audit", "export", file, "--from", "yesterday").stderr
     assert "Cannot write" in sipwrapper(hub, "audit", "export", f"{tmp_path}/no/such.csv").stderr
     assert hub.jobs("audit_export") == []
+
+
+def test_a_dash_is_not_taken_for_a_file_name(hub, sipwrapper, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for command in (("audit", "export"), ("backup",)):
+        assert "standard output" in sipwrapper(hub, *command, "-").stderr
+    assert not (tmp_path / "-").exists()
+
+
+def test_a_link_is_never_replaced(hub, sipwrapper, tmp_path):
+    link, file = tmp_path / "link.csv", tmp_path / "mine.csv"
+    file.write_text("mine")
+    link.symlink_to(file)
+    assert "is a link" in sipwrapper(hub, "audit", "export", str(link), "--force").stderr
+    assert (link.is_symlink(), file.read_text()) == (True, "mine")
