@@ -1,8 +1,8 @@
 """Outbound routes by pattern. Each is named by its place in the list, counted from 0."""
 
 from core.audit.log import Action, Category
-from core.errors import NotFound
-from core.pbx.telephony import editing, references, rows, stored
+from core.errors import Invalid, NotFound
+from core.pbx.telephony import editing, patterns, references, rows, stored
 from core.pbx.telephony.editing import Changes, Subject
 from core.pbx.telephony.snapshot import PatternRoute
 from core.pbx.telephony.tables import PatternRouteRow
@@ -13,6 +13,7 @@ def create(unit: Unit, route: PatternRoute, position: int | None = None) -> None
     """Without a position, or with one past the end, the route comes last."""
     stored.lock(unit)
     route = editing.checked(route)
+    _refuse_idle_strip(route)
     references.require(unit, route)
     position = _place(unit, rows.write(unit, PatternRouteRow(), route), position)
     _subject(route).created(unit, position=position)
@@ -23,6 +24,8 @@ def update(unit: Unit, index: int, changes: Changes, position: int | None = None
     row = _row(unit, index)
     old = rows.item(unit, PatternRoute, row)
     new = editing.edited(old, changes)
+    if (new.pattern, new.strip) != (old.pattern, old.strip):
+        _refuse_idle_strip(new)
     references.require(unit, new)
     rows.write(unit, row, new)
     subject = _subject(new)
@@ -40,6 +43,14 @@ def delete(unit: Unit, index: int) -> None:
 def remove(unit: Unit, row: PatternRouteRow, **why: str) -> None:
     _subject(rows.item(unit, PatternRoute, row)).deleted(unit, **why)
     unit.session.delete(row)
+
+
+def _refuse_idle_strip(route: PatternRoute) -> None:
+    """Other phone systems take a count of digits here, which would silently remove nothing."""
+    start = patterns.fixed_start(route.pattern)
+    if not (start.startswith(route.strip) or route.strip.startswith(start)):
+        cause = f"is the prefix to remove, not a count, and numbers that fit begin with {start}"
+        raise Invalid.field("strip", cause)
 
 
 def _subject(route: PatternRoute) -> Subject:

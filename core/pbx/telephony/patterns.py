@@ -12,6 +12,7 @@ _TOKEN = re.compile(
     r"|(?P<repeat>[?*+]|\{[0-9]{1,2}(?:,[0-9]{0,2})?\})"
     r"|(?P<open>\((?:\?:)?)|(?P<close>\))|(?P<bar>\|)|(?P<start>\^)|(?P<end>\$|\\[zZ])"
 )
+_FIXED = re.compile(r"(?:(?:[0-9#]|\\[+*#])(?![?*{]))*")
 _MOST_REPEATS = 4
 _MOST_CHOICES = 4096
 
@@ -26,6 +27,13 @@ def expression(pattern: str) -> str:
     except re.error as error:
         raise ValueError(f"is not a regular expression: {error.msg}") from None
     return rebuilt
+
+
+def fixed_start(pattern: str) -> str:
+    """What every number that fits begins with, as far as the pattern spells it out."""
+    rebuilt = expression(pattern)
+    found = None if "|" in rebuilt else _FIXED.match(rebuilt)
+    return found[0].replace("\\", "") if found else ""
 
 
 def _tokens(pattern: str) -> list[tuple[str, str]]:

@@ -104,3 +104,12 @@ def test_pattern_routes_keep_their_order_and_are_named_by_it(office):
     office.delete("/routes/outbound/0")
     assert patterns() == ["+2", "+4"]
     office.delete("/routes/outbound/2", 404)
+
+
+def test_a_strip_that_no_fitting_number_begins_with_is_refused(office):
+    for pattern, strip in (("9", "1"), (r"^9\d+$", "1"), ("+49", "0")):
+        route = {"pattern": pattern, "strip": strip, "gateway": "trunk"}
+        assert "not a count" in office.post("/routes/outbound", 422, **route)["errors"]["strip"][0]
+    for pattern, strip in (("9", "90"), ("+49", "+"), ("9?1", "1"), ("9|1", "1"), (".*", "1")):
+        office.post("/routes/outbound", pattern=pattern, strip=strip, gateway="trunk")
+    office.put("/routes/outbound/0", 422, pattern="8")
