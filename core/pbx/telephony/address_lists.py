@@ -11,6 +11,11 @@ from core.pbx.telephony.snapshot import AutoBlacklist, Fail2ban, ListedAddress
 from core.pbx.telephony.tables import AddressRow, BlacklistRow, WhitelistRow
 from core.store.unit import Unit
 
+_BLOCKS_EVERY_CALL = (
+    "must not be the whole internet: the blacklist wins over the whitelist, so no call would go "
+    "through. To admit only listed phones, switch the whitelist on"
+)
+
 
 @dataclass(frozen=True)
 class Whitelist:
@@ -43,6 +48,8 @@ def add(unit: Unit, table: type[AddressRow], ip: str, comment: str = "") -> None
     """
     stored.lock(unit)
     for address in _addresses(ip):
+        if table is BlacklistRow and address.endswith("/0"):
+            raise Invalid.field("ip", _BLOCKS_EVERY_CALL)
         entry = editing.checked(ListedAddress(address, comment))
         row = rows.first(unit, table, table.ip == address)
         if row is None:

@@ -41,6 +41,12 @@ def test_one_bad_address_adds_none(office):
     assert office.stored.blacklist == ()
 
 
+def test_the_whole_internet_cannot_be_blacklisted(office):
+    for everything in ("0.0.0.0/0", "192.0.2.66 | ::/0"):
+        assert "whitelist" in office.post("/security/blacklist", 422, ip=everything)["detail"]
+    assert office.stored.blacklist == ()
+
+
 def test_blocking_an_automatic_entry_makes_it_permanent(office):
     with office.pbx.service.unit() as unit:
         unit.insert(BlacklistRow(ip="192.0.2.66", blocked_count=12, expires_at=unit.now))
