@@ -92,6 +92,8 @@ def verify(service: Service, head: str, as_json: bool) -> None:
     elif result["intact"]:
         click.echo(f"The audit log is intact: {_entries(result['entries'])}.")
         click.echo(f"Head: {result['head']}")
+        if unchained := result["unchained"]:
+            click.echo(f"It does not cover {_entries(unchained)} that a worker has yet to chain.")
     else:
         click.echo("The audit log was tampered with.")
         for finding in result["findings"]:

@@ -227,6 +227,12 @@ def test_the_command_names_the_first_damage_and_fails(pbx, ids, sipwrapper):
     assert pbx.client.get("/api/v1/audit/verify").json["check"]["damaged"] == 3
 
 
+def test_the_command_says_what_its_head_does_not_cover(pbx, ids, sipwrapper):
+    assert "does not cover" not in sipwrapper(pbx, "audit", "verify").stdout
+    record(pbx)
+    assert "does not cover 1 entry" in sipwrapper(pbx, "audit", "verify").stdout
+
+
 def test_a_noted_head_exposes_a_store_that_was_rolled_back(pbx, ids, sipwrapper):
     [earlier] = pbx.rows(Chain)
     record(pbx)
