@@ -158,7 +158,8 @@ def test_a_switch_with_another_password_or_configuration(attached, switch):
     switch.script("xmlstatus profile external", "Invalid Profile!")
     assert doctor(attached)["switch"]["detail"] == "These SIP profiles are not running: external."
     switch.script("xml_locate", "can't find anything")
-    assert "-conf" in doctor(attached)["switch"]["remedy"]
+    remedy = doctor(attached)["switch"]["remedy"]
+    assert all(f"{option} " in remedy for option in ("-conf", "-log", "-db"))
 
 
 @pytest.mark.one_store

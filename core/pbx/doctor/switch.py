@@ -15,7 +15,8 @@ _FAILING = ("FAILED", "FAIL_WAIT", "TIMEOUT")
 
 
 def check(service: Service) -> Finding:
-    start = f"Start FreeSWITCH with `-conf {Folder.of(service).path}`"
+    # FreeSWITCH refuses -conf without the other two.
+    start = f"Start FreeSWITCH with `-conf {Folder.of(service).path} -log FOLDER -db FOLDER`"
     try:
         switch = attached(service, _SWITCH_SECONDS)
         if switch is None:
