@@ -75,7 +75,9 @@ def _usage_line(line: Line) -> dict[str, Any]:
 
 
 def known(unit: Unit, operator: str, id_or_reference: str) -> Invoice | None:
-    named = (it == id_or_reference for it in (Invoice.id, Invoice.reference))
+    """A number counts only where notices quote it, since another system's may look the same."""
+    numbered = Invoice.reference.is_(None) & (Invoice.number == id_or_reference)
+    named = (Invoice.id == id_or_reference, Invoice.reference == id_or_reference, numbered)
     found = (unit.session.scalar(owned.rows(Invoice, operator, it)) for it in named)
     return next(filter(None, found), None)
 

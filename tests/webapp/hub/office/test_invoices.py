@@ -43,3 +43,19 @@ def test_a_refused_invoice_bills_nothing_and_leaves_no_gap_in_the_numbers(office
     office.post(INVOICES, 422, lines=[{"description": "Credit", "amount": -156}], **body)
     free = office.create(INVOICES, lines=[{"description": "Credit", "amount": -155}], **body)
     assert (free["number"][-5:], free["total_amount"], free["status"]) == ("00002", 0, "paid")
+
+
+def test_the_number_that_a_notice_quotes_finds_its_invoice(office, customer):
+    invoice, campaign = office.invoice(customer, 1000), office.campaign(("email", 1))
+    debt = {"invoice_id": invoice["number"], "customer_id": customer, "outstanding_amount": 1000}
+    execution = office.create("/api/billing/dunning/executions", campaign_id=campaign["id"], **debt)
+    assert (execution["invoice_id"], office.get(INVOICES)["total"]) == (invoice["id"], 1)
+    office.pay({"id": invoice["number"]}, 1000)
+    assert office.get(f"{INVOICES}/{invoice['number']}")["status"] == "paid"
+
+
+def test_another_systems_numbers_are_not_taken_for_ours(office, customer):
+    own, foreign = office.invoice(customer), office.invoice(customer, reference="in_1")
+    office.get(f"{INVOICES}/{foreign['number']}", 404)
+    namesake = office.invoice(customer, reference=own["number"])
+    assert office.get(f"{INVOICES}/{own['number']}")["id"] == namesake["id"]
