@@ -41,6 +41,7 @@ def create(
     operator: str = "",
 ) -> NewWebhook:
     _check_target(unit, url)
+    _check_events(events or [], operator)
     unit.lock(f"webhooks:{operator}")
     if len(all_webhooks(unit, operator)) >= MOST_WEBHOOKS:
         raise Conflict(f"There can be {MOST_WEBHOOKS} webhooks at most.")
@@ -74,6 +75,7 @@ def change(unit: Unit, webhook: Webhook, **changes: Any) -> Webhook:
     """Takes `url`, `events`, `description` and `enabled`."""
     if changes.get("url", webhook.url) != webhook.url:
         _check_target(unit, changes["url"])
+    _check_events(changes.get("events", []), webhook.operator)
     for name, value in changes.items():
         setattr(webhook, name, value)
     _record(unit, webhook, Action.UPDATE, "Updated webhook")
@@ -114,6 +116,12 @@ def replay(unit: Unit, webhook: Webhook, delivery_id: str) -> Job:
 def _require_enabled(webhook: Webhook) -> None:
     if not webhook.enabled:
         raise Conflict("The webhook is switched off.")
+
+
+def _check_events(names: list[str], operator: str) -> None:
+    known = events.OF_TENANTS if operator else events.OF_VENDOR
+    if unknown := [name for name in names if name not in known]:
+        raise Invalid.field("events", f"{unknown[0]} is not one of: {', '.join(known)}.")
 
 
 def _check_target(unit: Unit, url: str) -> None:

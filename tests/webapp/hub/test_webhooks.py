@@ -6,6 +6,7 @@ import standardwebhooks
 
 from core.hub.webhooks import events, subscriptions
 from core.hub.webhooks.tables import Delivery
+from tests.support.back_office import Office, refused_fields
 from tests.support.ports import free_port
 from tests.support.receiver import Receiver
 
@@ -61,6 +62,19 @@ def test_a_webhook_hears_only_its_events_and_its_operator(hub, receiver):
     emit(hub, "license.expired", "alpha")
     assert [sent.path for sent in receiver.received] == ["/expiry", "/alpha"]
     assert hub.client.delete(f"{HOOKS}/{theirs.id}").status_code == 404
+
+
+def test_an_event_that_would_never_come_is_refused(hub, receiver):
+    misspelt = {"url": receiver.url, "events": ["license.expired", "license.activate"]}
+    refusal = hub.client.post(HOOKS, json=misspelt)
+    assert refusal.status_code == 422
+    assert "license.activated" in refusal.json["errors"]["events"][0]
+    webhook = subscribe(hub, receiver.url, events=["service.suspended"])
+    assert hub.client.patch(f"{HOOKS}/{webhook['id']}", json=misspelt).status_code == 422
+    office, path = Office(hub), "/api/office/webhooks"
+    office.create(path, url=receiver.url, events=["service.suspended"])
+    refusal = office.post(path, 422, url=receiver.url, events=["license.activated"])
+    assert refused_fields(refusal) == ["events"]
 
 
 def test_an_event_that_was_rolled_back_is_not_sent(hub, receiver):
