@@ -30,6 +30,14 @@ def read_status() -> Any:
     return {"status": "ok", "service": "V2 License Server", "version": VERSION, "timestamp": now}
 
 
+@blueprint.get("/version")
+@blueprint.response(200, HubStatusSchema)
+@open_route
+def read_version() -> dict[str, Any]:
+    """Give the hub's own version."""
+    return {"status": "ok", "version": VERSION, "timestamp": context.service().now()}
+
+
 @blueprint.get("/health")
 @blueprint.response(200, HubStatusSchema)
 @open_route

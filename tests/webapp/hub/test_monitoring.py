@@ -3,6 +3,7 @@ import pytest
 from core.hub.licenses import upkeep
 from core.hub.monitoring import detection
 from core.hub.monitoring.tables import Anomaly
+from core.version import VERSION
 from tests.support.license_server import SECOND, call, expect, licence, update, verify_guild
 from tests.support.receiver import Receiver
 
@@ -40,6 +41,7 @@ def test_status_and_health_need_no_key(hub):
     expect(hub.anonymous.get("/", headers={"Accept": "*/*"}), status)
     expect(hub.anonymous.get("/health"), {"status": "healthy", "timestamp": SECOND})
     expect(hub.anonymous.get("/api/health"), {"status": "ok"})
+    expect(hub.anonymous.get("/version"), {"version": VERSION})
     browser = hub.anonymous.get("/", headers={"Accept": "text/html,*/*;q=0.8"})
     assert (browser.status_code, browser.location) == (302, "/admin")
 
