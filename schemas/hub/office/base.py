@@ -10,7 +10,8 @@ from core.hub import money
 from core.hub.tenants.owned import Listing
 from schemas.base import LARGEST_PAGE, Moment, Schema, Text, Whole
 
-_MOST_DECIMALS = 20
+# Room for all 17 digits of a small float, while a product still fits `money.EXACT`.
+_MOST_DECIMALS = 36
 
 
 class Time(Moment):

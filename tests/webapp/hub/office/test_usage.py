@@ -81,6 +81,11 @@ def test_a_negative_quantity_has_the_documented_error(office, customer):
         ]
 
 
+def test_a_small_quantity_that_was_computed_as_a_float_is_taken(office, customer):
+    one_byte = 1 / 2**30
+    assert office.create(RECORDS, **usage(customer, quantity=one_byte))["quantity"] == one_byte
+
+
 def test_many_tiny_records_still_add_up(office, customer):
     tiny = usage(customer, quantity=0.01, unit_price=0.1)
     assert office.post(f"{RECORDS}/bulk", records=[tiny] * 300)["records"][0]["total_amount"] == 0
