@@ -116,7 +116,8 @@ def remove(unit: Unit, license: License, reason: str = "") -> None:
     try:
         unit.session.execute(delete(License).where(License.id == license.id))
     except IntegrityError:
-        raise LicenseInUse("A service of the back office still refers to this license.") from None
+        cause = f"A service uses the license ••••{license.key[-4:]}. Terminate the service first."
+        raise LicenseInUse(cause) from None
 
 
 def locked(unit: Unit, ids: Collection[int]) -> list[License]:

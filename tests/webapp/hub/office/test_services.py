@@ -115,6 +115,8 @@ def test_a_license_follows_its_service(hub, office, customer):
         assert is_honoured(hub, service) == honoured, step
     removal = f"/api/admin/licences?licenceId={license.id}"
     assert hub.client.delete(removal).status_code == 409
+    refusal = hub.client.post("/api/licenses/bulk-delete", json={"license_ids": [license.id]})
+    assert f"••••{license.key[-4:]}. Terminate" in refusal.json["error"]["message"]
     office.step(service["id"], "terminate")
     assert not is_honoured(hub, service)
     assert hub.client.delete(removal).status_code == 200
