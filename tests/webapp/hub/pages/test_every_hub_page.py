@@ -19,6 +19,13 @@ def test_every_page_of_an_empty_hub_opens(hub):
         assert admin.get(path).status_code == (404 if "/1" in path else 200), path
 
 
+@pytest.mark.one_store
+def test_the_first_steps_name_every_setting_that_a_pbx_needs(hub):
+    steps = text_of(SignedIn(hub).get("/admin/overview"))
+    for setting in ("SIPWRAPPER_HUB_URL", "SIPWRAPPER_HUB_API_KEY", "SIPWRAPPER_HUB_PUBLIC_KEY"):
+        assert setting in steps
+
+
 def test_every_page_shows_markup_as_text_and_a_viewer_no_form(full):
     admin, viewer = SignedIn(full), SignedIn(full, full.new_key())
     paths = sample_hub.addresses(full)
