@@ -41,3 +41,12 @@ def test_dunning_is_stopped_and_a_service_resumed_by_hand(page):
     for step, status in {"Resume": "Active", "Suspend": "Suspended"}.items():
         press(row(card(page, "Services"), MARKUP), step)
         expect(row(card(page, "Services"), MARKUP).locator(".badge").first).to_have_text(status)
+
+
+def test_an_invoice_is_due_on_the_day_that_its_notices_name(hub, visit):
+    office = Office(hub)
+    invoice = office.invoice(office.customer(), due_at="2025-12-01")
+    page = visit(hub, "/admin/customers/1", timezone_id="Europe/Berlin")
+    page.reload()
+    shows(page.locator("footer"), "Europe/Berlin")
+    shows(row(card(page, "Invoices"), invoice["number"]), "2025-12-01")
