@@ -97,7 +97,10 @@ labelCells(document);
 download(document);
 all("[data-live]").forEach(({ id }) => keepLive(id));
 const current = document.querySelector("nav [aria-current]");
-current?.parentElement.scrollTo(current.offsetLeft - (innerWidth - current.offsetWidth) / 2, 0);
+current?.parentElement.scrollTo(
+  current.offsetLeft - (innerWidth - current.offsetWidth) / 2,
+  current.offsetTop - innerHeight / 2,
+);
 // After a refused form, the address is the page's again, so that a reload sends nothing.
 if (document.body.dataset.address) history.replaceState(null, "", document.body.dataset.address);
 const faulty = document.querySelector("[aria-invalid]");

@@ -1,4 +1,5 @@
 import pytest
+from playwright.sync_api import expect
 
 from tests.support import sample_hub
 from tests.support.browser import MARKUP, SignedIn, text_of
@@ -82,3 +83,14 @@ def test_saving_a_license_unchanged_changes_nothing(hub):
 def test_another_sites_link_starts_no_export(hub):
     SignedIn(hub).get("/leads/export", headers={"Sec-Fetch-Site": "cross-site"})
     assert hub.jobs("lead_export") == []
+
+
+@pytest.mark.one_store
+def test_a_low_window_shows_the_whole_menu_or_at_least_the_current_page(hub, visit):
+    page = visit(hub, "/admin/audit", viewport={"width": 1280, "height": 620})
+    menu = page.get_by_role("navigation", name="Pages")
+    for name in ("Overview", "Audit log"):
+        expect(menu.get_by_role("link", name=name)).to_be_in_viewport()
+    page.set_viewport_size({"width": 1280, "height": 400})
+    page.goto("/admin/audit")
+    expect(menu.get_by_role("link", name="Audit log")).to_be_in_viewport()
