@@ -104,8 +104,9 @@ def end_leftovers(record: Path) -> None:
 
 
 def _is_alive(process: psutil.Process) -> bool:
+    """A process shows as a zombie once its first thread has ended; the last one frees its ports."""
     with suppress(psutil.Error):
-        return process.status() != psutil.STATUS_ZOMBIE
+        return process.status() != psutil.STATUS_ZOMBIE or process.num_threads() > 1
     return False
 
 
