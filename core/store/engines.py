@@ -14,6 +14,7 @@ from tenacity import retry, retry_if_exception_type, stop_after_delay, wait_rand
 
 from core.errors import Unavailable
 from core.store.prepared import Prepared
+from core.store.shared_commits import SharedCommits
 
 log = logging.getLogger(__name__)
 
@@ -45,6 +46,7 @@ class Store:
         self.reader, self.writer = make(url, pool, write=False), make(url, pool, write=True)
         # SQLite waits for its lock by sleeping. Threads that queue here are woken at once.
         self._turn = threading.Lock()
+        self._shared = SharedCommits(lambda durable: self.transaction(write=True, durable=durable))
 
     @contextmanager
     def transaction(self, *, write: bool, durable: bool = True) -> Iterator[Connection]:
@@ -57,8 +59,10 @@ class Store:
             yield connection
 
     def alone(self, prepared: Prepared, /, *, durable: bool = True, **values: Any) -> Any:
-        """The first row of a statement that is its own transaction, which takes one round trip."""
+        """The first row of a statement that needs no other, committed in one round trip."""
         write = not isinstance(prepared.statement, Select)
+        if write and self.is_sqlite:
+            return self._shared.run(lambda it: prepared.first(it, **values), durable=durable)
         with self._connection(write=write, durable=durable) as connection:
             if self.is_sqlite:
                 return prepared.first(connection, **values)
