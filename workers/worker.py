@@ -1,6 +1,7 @@
 """The worker process: runs actors, renews their leases, and hands back what it cannot finish."""
 
 import logging
+import sys
 import threading
 import time
 from collections.abc import Iterable
@@ -29,6 +30,9 @@ THREADS = {
     Queue.DELIVERIES: 4,
     Queue.BACKGROUND: 2,
 }
+# A thread that comes back from the store waits this long for the interpreter while an export
+# computes, and a short job does so dozens of times. Python's own value is 5 ms.
+_SWITCH_SECONDS = 0.0005
 
 
 class Worker:
@@ -51,6 +55,7 @@ class Worker:
 
     def run(self, stop: Stop) -> None:
         presence = Presence(self._service, "worker", self._brokers)
+        sys.setswitchinterval(_SWITCH_SECONDS)
         self._service.broker.tell_in_batches()
         for queue, broker in self._brokers.items():
             dramatiq.Worker(broker, worker_threads=THREADS[queue], worker_timeout=5000).start()
