@@ -66,8 +66,7 @@ def _context(name: str, steps: Iterable[Step], active: Active) -> markup.Lines:
 def _runs(steps: Iterable[Step]) -> Iterator[list[Step]]:
     """Deciding steps that differ only in their last condition can share an <extension>."""
     for shared, run in groupby(steps, lambda step: step.conditions[:-1] if step.outcome else None):
-        alike = list(run)
-        yield from ([step] for step in alike) if shared is None else markup.batches(alike)
+        yield from markup.batches(run, 1 if shared is None else markup.BATCH)
 
 
 def _extension(run: list[Step], active: Active) -> markup.Lines:

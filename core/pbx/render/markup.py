@@ -12,13 +12,13 @@ _UNSAFE = re.compile(r"[^A-Za-z0-9 _.,:/=+@()|-]|(?<=[Xx])-|(?<= ) ")
 Lines = list[str]
 Item = TypeVar("Item")
 
-_BATCH = 100
+BATCH = 100
 
 
-def batches(items: Iterable[Item]) -> Iterator[list[Item]]:
+def batches(items: Iterable[Item], size: int = BATCH) -> Iterator[list[Item]]:
     """Long lists are nested in batches: the switch parses siblings in quadratic time."""
     remaining = iter(items)
-    while batch := list(islice(remaining, _BATCH)):
+    while batch := list(islice(remaining, size)):
         yield batch
 
 
