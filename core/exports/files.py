@@ -18,7 +18,11 @@ from core.jobs.tables import Job, State
 from core.service import Service
 from core.store.unit import Unit
 
+# Rows between two reports of progress.
 BATCH = 5000
+# Fetching or formatting rows keeps every other thread of the worker waiting, so each step is short.
+_STEP = 250
+CHUNK_CHARACTERS = 1_000_000
 
 
 class FileNotReady(Conflict):
@@ -45,7 +49,7 @@ def write(run: JobRun, name: str, query: Select[*tuple[Any, ...]], layout: Layou
         total = reading.count(query)
         columns = list(query.selected_columns.keys())
         pieces = layout.pieces(columns, _batches(run, reading, query, total))
-        for position, piece in enumerate(pieces):
+        for position, piece in enumerate(_gathered(pieces)):
             data = piece.encode()
             digest.update(data)
             size += len(data)
@@ -70,11 +74,23 @@ def _batches(
 ) -> Iterator[Rows]:
     done = 0
     run.progress(done, total)
-    with unit.connection.execute(query.execution_options(yield_per=BATCH)) as result:
+    with unit.connection.execute(query.execution_options(yield_per=min(_STEP, BATCH))) as result:
         for rows in result.partitions():
             yield rows
             done += len(rows)
-            run.progress(done, total)
+            if done % BATCH == 0 or done == total:
+                run.progress(done, total)
+
+
+def _gathered(pieces: Iterator[str]) -> Iterator[str]:
+    held, size = [], 0
+    for piece in pieces:
+        held.append(piece)
+        if (size := size + len(piece)) >= CHUNK_CHARACTERS:
+            yield "".join(held)
+            held, size = [], 0
+    if held:
+        yield "".join(held)
 
 
 def _discard(unit: Unit, job_id: str) -> None:

@@ -170,12 +170,14 @@ def test_the_csv_opens_in_excel_and_runs_no_formula(pbx, delimiter):
 
 def test_the_json_holds_what_the_api_shows(pbx, monkeypatch):
     monkeypatch.setattr(files, "BATCH", 4)
+    monkeypatch.setattr(files, "CHUNK_CHARACTERS", 1500)
     for text in HOSTILE:
         write(pbx, text)
     job = export(pbx, format="json", user="anna")
     response = pbx.client.get(f"/api/v1/jobs/{job['id']}/download")
     assert response.json == pbx.client.get("/api/v1/audit?user=anna").json["entries"]
     assert job["progress"] == {"done": 9, "total": 9}
+    assert len(pbx.rows(Chunk)) > 1
     assert job["result"]["sha256"] == hashlib.sha256(response.data).hexdigest()
 
 
@@ -205,6 +207,7 @@ def test_a_file_of_which_the_store_lost_a_part_is_written_again(pbx, monkeypatch
         progress(run, done, total)
 
     monkeypatch.setattr(running.JobRun, "progress", lose_chunks)
+    monkeypatch.setattr(files, "CHUNK_CHARACTERS", 1)
     job = pbx.client.post("/api/v1/audit/export").headers["Location"]
     pbx.drain()
     pbx.travel(minutes=1)
