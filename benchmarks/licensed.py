@@ -15,12 +15,14 @@ class Vendor:
             self._public_key = signing.public_keys(unit)[0]
         self._bench = bench
 
-    def serve(self, pbx: Service) -> tuple[Service, Api]:
-        """Link the pbx to this hub, and start a web process and a worker for it."""
+    def serve(self, pbx: Service, workers: tuple[str, ...] = ("",)) -> tuple[Service, Api]:
+        """Link the pbx to this hub. Start its web process, and a worker for each list of queues."""
         link = {"SIPWRAPPER_HUB_URL": self._api.url, "SIPWRAPPER_HUB_PUBLIC_KEY": self._public_key}
         linked = Service(ServiceName.PBX, pbx.settings.environment | link)
         self._bench.stack.callback(linked.close)
-        self._bench.processes.start(linked.settings.environment, "worker").wait_for("Serving")
+        for queues in workers:
+            words = ("worker", "--queues", queues)
+            self._bench.processes.start(linked.settings.environment, *words).wait_for("Serving")
         return linked, self._bench.processes.web(linked.settings.environment)[1]
 
     def issue(self) -> dict[str, str]:

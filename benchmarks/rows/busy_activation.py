@@ -1,19 +1,31 @@
-"""A license activation, from request to answer, while the one worker writes two big exports."""
+"""A license activation, from request to answer, while two big exports are written."""
 
+import io
 import statistics
 import time
 from collections.abc import Iterator
+from contextlib import redirect_stdout
 
 from benchmarks import audit_log
 from benchmarks.bench import Bench
 from benchmarks.figures import Figure, seconds
 from benchmarks.licensed import Vendor
+from core.jobs.kinds import Queue
 from tests.support.waiting import until
 
 
 def measure(bench: Bench) -> Iterator[Figure]:
+    work = "A license activation while two big exports run"
+    yield Figure(work, *_times(bench, ("",)), "ms", "idle", at_most=3)
+    with redirect_stdout(io.StringIO()):
+        bench.processes.close()
+    apart = ("exports", ",".join(queue for queue in Queue if queue is not Queue.EXPORTS))
+    yield Figure(f"{work} in a worker of their own", *_times(bench, apart), "ms", "idle")
+
+
+def _times(bench: Bench, workers: tuple[str, ...]) -> tuple[float, float]:
     vendor = Vendor(bench)
-    _, api = vendor.serve(bench.shared(audit_log.large))
+    _, api = vendor.serve(bench.shared(audit_log.large), workers)
 
     def activate() -> float:
         wish = vendor.issue()
@@ -32,5 +44,4 @@ def measure(bench: Bench) -> Iterator[Figure]:
         busy.append(took)
     for job in exports:
         api.post(f"{job}/cancel")
-    work = "A license activation while two big exports run"
-    yield Figure(work, statistics.median(busy), statistics.median(idle), "ms", "idle", at_most=3)
+    return statistics.median(busy), statistics.median(idle)
