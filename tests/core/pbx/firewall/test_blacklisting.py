@@ -129,6 +129,16 @@ def test_a_block_that_a_rollback_brings_back_still_expires(pbx):
     assert pbx.run(blacklisting.EXPIRE).result == {"lifted": [STRANGER]}
 
 
+def test_a_block_that_an_import_brings_back_still_expires(pbx):
+    fail(pbx, STRANGER)
+    exported = pbx.client.get("/api/v1/config/export").json
+    change(pbx, blacklist=())
+    assert pbx.client.post("/api/v1/config/import", json=exported).status_code == 200
+    assert pbx.run(blacklisting.EXPIRE).result == {"lifted": []}
+    pbx.travel(hours=2)
+    assert pbx.run(blacklisting.EXPIRE).result == {"lifted": [STRANGER]}
+
+
 def test_friends_are_never_blocked(pbx, dns):
     dns.records = {
         ("sip.example.test", "A"): ["203.0.113.1"],
